@@ -8,6 +8,9 @@ export interface AssetCommand {
   readonly maxKw: number;
   /** Absent when no reactive power is asked and the device goes by its own settings. */
   readonly qKvar?: number;
-  /** For a generator: a limit on production that is safe with no load and no Koppel. It changes only with a constraint. */
+  /**
+   * Where the device goes once Koppel falls silent, if it can: for a generator a limit on production, for storage a
+   * power to run at. Absent when it must keep this command. Storage falls back later than generators do.
+   */
   readonly fallbackKw?: number;
 }

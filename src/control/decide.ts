@@ -32,9 +32,23 @@ export interface ControlInputs extends PlantReadings {
   readonly wallMs: number;
   readonly constraints: readonly Constraint[];
   readonly wishes: Wishes;
+  readonly probe?: Probe;
+  /** Koppel is about to stop: the plant is taken to limits that hold with nobody watching. */
+  readonly stopping?: boolean;
 }
 
-export type Decision = Pick<Snapshot, 'meter' | 'assets' | 'envelope'>;
+/** What a commissioning test asks of single assets, by name. It loosens no limit, and yields to an operator's Q. */
+export interface Probe {
+  readonly capsKw?: ReadonlyMap<string, number>;
+  readonly kvar?: ReadonlyMap<string, number>;
+}
+
+export interface Decision extends Pick<Snapshot, 'meter' | 'assets' | 'envelope'> {
+  /** Storage still holds a limit for assets that are on their way down. A stop waits for this to end. */
+  readonly handingOver: boolean;
+}
+
+const STOPPING = { quality: 'lost', cause: 'Koppel is stopping' } as const;
 
 export const INITIAL_STATE: ControlState = { available: [] };
 
@@ -42,7 +56,7 @@ export const INITIAL_STATE: ControlState = { available: [] };
 export function decide(state: ControlState, inputs: ControlInputs, tuning: Tuning): [ControlState, Decision] {
   const { nowMs } = inputs;
   const elapsedMs = nowMs - (state.atMs ?? nowMs);
-  const site = observeSite(state.site, inputs, nowMs, tuning);
+  const site = observeSite(state.site, inputs.stopping ? { ...inputs, meter: STOPPING } : inputs, nowMs, tuning);
   const { meter } = site;
 
   const asked = tightest(inputs.constraints);
@@ -65,18 +79,27 @@ export function decide(state: ControlState, inputs: ControlInputs, tuning: Tunin
     const [production, consumption] = [limits.production[index], limits.consumption[index]];
     const { minKw, maxKw } = bandOf(production?.kw ?? 0, consumption?.kw ?? 0);
     const fallbackKw = canConsume(asset) ? undefined : fallback * asset.ratedKw;
+    const heldBy = production?.heldBy ?? consumption?.heldBy;
+    const capKw = canConsume(asset) ? Infinity : (inputs.probe?.capsKw?.get(asset.name) ?? Infinity);
+    const probeKvar = asked.netQ ? undefined : inputs.probe?.kvar?.get(asset.name);
+    const qKvar = probeKvar ?? reactive?.givers[index]?.askedKvar;
     return {
       asset,
+      state: reading.quality !== 'good' ? 'unknown' : heldBy ? 'limited' : 'free',
+      learned: {},
       reading,
-      command: { minKw, maxKw, qKvar: reactive?.givers[index]?.askedKvar, fallbackKw },
-      heldBy: production?.heldBy ?? consumption?.heldBy,
+      command: { minKw: Math.max(minKw, 0 - capKw), maxKw, qKvar, fallbackKw },
+      heldBy,
+      availability:
+        available[index] &&
+        (heldBy ? { basis: 'last-output', quality: 'rough' } : { basis: 'own-output', quality: 'measured' }),
       overrunKw: Math.max(production?.overrunKw ?? 0, consumption?.overrunKw ?? 0),
       availableKw: available[index]?.kw,
     };
   });
   return [
     { atMs: nowMs, site: { ...site, assets: views }, allowances, local, reactive, available },
-    { meter, assets, envelope },
+    { meter, assets, envelope, handingOver: false },
   ];
 }
 

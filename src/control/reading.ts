@@ -35,12 +35,23 @@ export interface AssetSample {
   readonly stepKw?: number;
   /** How much reactive power the device can be told to give either way. Absent when it takes no such command. */
   readonly reactiveRangeKvar?: number;
+  /** What the device itself states as its most. Absent when percentages rest on the site file's rating. */
+  readonly ratedKw?: number;
+  readonly ratedKva?: number;
+  /** True when the device goes to its command's `fallbackKw` by itself once Koppel falls silent. */
+  readonly hasFallback?: boolean;
+}
+
+export interface SensorSample {
+  readonly irradianceWPerM2: number;
 }
 
 export interface PlantReadings {
   readonly meter: Reading<MeterSample>;
   /** In the order of the site file. */
   readonly assets: readonly Reading<AssetSample>[];
+  /** By name. */
+  readonly sensors?: ReadonlyMap<string, Reading<SensorSample>>;
 }
 
 export function valueOf<Value>(reading: Reading<Value>): Value | undefined {

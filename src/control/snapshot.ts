@@ -4,8 +4,28 @@ import type { Envelope } from './envelope.ts';
 import type { AssetSample, MeterSample, Reading } from './reading.ts';
 import type { AssetRating } from './site.ts';
 
+export type AssetState = 'unknown' | 'free' | 'limited' | 'ramping' | 'not-following' | 'off';
+
+/** What a figure of available power rests on. */
+export type Basis = 'own-output' | 'device' | 'sensor' | 'peers' | 'last-output';
+/** From best to worst. */
+export const QUALITIES = ['measured', 'referenced', 'rough'] as const;
+export type Quality = (typeof QUALITIES)[number];
+
+/** What the estimator has learned of a device. Each figure is absent until it has been seen. */
+export interface LearnedResponse {
+  /** From a command to the first reading that shows it. */
+  readonly delayMs?: number;
+  /** Absent also for a device that has no ramp. */
+  readonly rampKwPerS?: number;
+  /** How much older its readings are than the meter's. Negative when the meter's are older. */
+  readonly dataAgeMs?: number;
+}
+
 export interface AssetSnapshot {
   readonly asset: AssetRating;
+  readonly state: AssetState;
+  readonly learned: LearnedResponse;
   readonly reading: Reading<AssetSample>;
   readonly command: AssetCommand;
   /** The constraint that holds this asset back now, if one does. */
@@ -14,6 +34,8 @@ export interface AssetSnapshot {
   readonly overrunKw: number;
   /** What a generator could produce without our limit: its own power, or an estimate while it is held back. */
   readonly availableKw?: number;
+  /** Present with `availableKw`. */
+  readonly availability?: { readonly basis: Basis; readonly quality: Quality };
 }
 
 /** The energy that generators were kept from producing by one source for one reason, since the first start. */
