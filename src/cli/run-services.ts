@@ -59,7 +59,7 @@ export async function startServices(
     startConsole({
       appliance,
       commands,
-      commandReceived: (command) => supervisor.parts.stage.control?.runtime.commandReceived('console', command),
+      commandReceived: (command) => supervisor.parts.controlHost.control?.runtime.commandReceived('console', command),
       serial,
       listenLocal: (accept) => listenLocal(join(options.state, 'console.sock'), accept),
     });
@@ -82,9 +82,9 @@ export async function startServices(
 
 /** Their code is loaded only once the site file asks for them. */
 function optionalServices({ parts }: Supervisor, appliance: Appliance, updater: Updater | undefined): Stoppable[] {
-  const { host, stage, alarms, log } = parts;
+  const { host, controlHost, alarms, log } = parts;
   const { clock } = host;
-  const site = (): SiteSettings | undefined => stage.programme.file?.site.settings;
+  const site = (): SiteSettings | undefined => controlHost.config.file?.site.settings;
   return [
     followSettings({
       clock,
@@ -110,7 +110,7 @@ function optionalServices({ parts }: Supervisor, appliance: Appliance, updater: 
 
 /** Only under the launcher. An updater that cannot start must not keep the console away. */
 async function updaterOf(supervisor: Supervisor, appliance: Appliance): Promise<Updater | undefined> {
-  const { stage, alarms, log } = supervisor.parts;
+  const { controlHost, alarms, log } = supervisor.parts;
   const releases = linuxReleases(process.env);
   if (!releases) return undefined;
   try {
@@ -118,7 +118,7 @@ async function updaterOf(supervisor: Supervisor, appliance: Appliance): Promise<
       appliance,
       releases,
       alarms,
-      settings: () => stage.programme.file?.site.settings.update,
+      settings: () => controlHost.config.file?.site.settings.update,
       healthyForMs: () => supervisor.healthyForMs(),
     });
   } catch (error) {
@@ -128,13 +128,16 @@ async function updaterOf(supervisor: Supervisor, appliance: Appliance): Promise<
 }
 
 /** By its device, so that it stays the same port when a commit changes the board. */
-function consolePortOf({ parts: { stage } }: Supervisor, options: RunOptions): ConsolePort | undefined {
-  const chosen = options.console?.port ? options.console : stage.board.console;
-  return chosen && { port: deviceOf(chosen.port, stage.board), baud: chosen.baud ?? DEFAULT_BAUD };
+function consolePortOf({ parts: { controlHost } }: Supervisor, options: RunOptions): ConsolePort | undefined {
+  const chosen = options.console?.port ? options.console : controlHost.board.console;
+  return chosen && { port: deviceOf(chosen.port, controlHost.board), baud: chosen.baud ?? DEFAULT_BAUD };
 }
 
-function unlessTaken(serial: ConsolePort | undefined, { parts: { stage, log } }: Supervisor): ConsolePort | undefined {
-  const { file } = stage.programme;
+function unlessTaken(
+  serial: ConsolePort | undefined,
+  { parts: { controlHost, log } }: Supervisor,
+): ConsolePort | undefined {
+  const { file } = controlHost.config;
   if (!serial || !file || !serialDevicesOf(file).includes(serial.port)) return serial;
   log.warn('the console has no serial port: the site uses it', { port: serial.port });
   return undefined;

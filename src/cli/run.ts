@@ -24,7 +24,7 @@ export async function run(options: RunOptions): Promise<void> {
   let supervisor: Supervisor | undefined = undefined;
   const log = createLog({
     clock: linuxClock,
-    level: () => supervisor?.parts.stage.programme.file?.site.settings.log.level ?? 'info',
+    level: () => supervisor?.parts.controlHost.config.file?.site.settings.log.level ?? 'info',
     copy: (line) => recentLog.add(line),
   });
   exitOnCrash(log);
@@ -37,7 +37,7 @@ export async function run(options: RunOptions): Promise<void> {
   const started = await Supervisor.start({ host, log, sitePath, boardFile: options.boardFile });
   supervisor = started;
   // Loading the console takes the processor, so the first limits get a head start.
-  if (started.parts.stage.control) await waitAtMost(linuxClock, SUPERVISOR_BOUNDS.headStartMs, stopAsked);
+  if (started.parts.controlHost.control) await waitAtMost(linuxClock, SUPERVISOR_BOUNDS.headStartMs, stopAsked);
   endHeadStart();
   keepMemorySmall(SUPERVISOR_BOUNDS.heapBytes);
   const services = await import('./run-services.ts')

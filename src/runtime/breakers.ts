@@ -1,6 +1,7 @@
-import type { Direction } from '../control/constraint.ts';
+import type { Constraint, Direction } from '../control/constraint.ts';
 import type { Envelope } from '../control/envelope.ts';
 import { BREAKER_CONTACT_FAILED } from './alarms.ts';
+import type { ForcibleIo } from './forcible-io.ts';
 import { type ContactParts, KeptContact } from './kept-contact.ts';
 
 /**
@@ -12,10 +13,16 @@ export class Breaker {
 
   constructor(
     private readonly direction: Direction,
-    terminal: string,
-    parts: ContactParts,
+    private readonly terminal: string,
+    private readonly parts: ContactParts & { readonly io: ForcibleIo },
   ) {
     this.contact = new KeptContact(terminal, BREAKER_CONTACT_FAILED, parts);
+  }
+
+  /** To the controller, a contact that an installer holds open is a stop: that direction is switched off. */
+  constraints(): Constraint[] {
+    if (!this.parts.io.isForcedOpen(this.terminal)) return [];
+    return [{ kind: 'emergency-stop', direction: this.direction, source: 'console', reason: 'breaker held open' }];
   }
 
   follow({ stops }: Envelope): void {

@@ -1,6 +1,6 @@
 import type { Clock } from '../../hal/clock.ts';
 import type { Constraint } from '../control/constraint.ts';
-import { decide, INITIAL_STATE, type ControlInputs, type Decision } from '../control/decide.ts';
+import { decide, INITIAL_STATE, type ControlInputs } from '../control/decide.ts';
 import type { Snapshot } from '../control/snapshot.ts';
 import type { Tuning } from '../control/tuning.ts';
 import type { Wishes } from '../control/wish.ts';
@@ -16,6 +16,9 @@ import type { CurtailmentCounter } from './curtailment-counter.ts';
 import { modeOf, type Mode } from './mode.ts';
 import type { StatusLeds } from './status-leds.ts';
 
+/** What people and their systems ask of the plant in one cycle. */
+export type Requests = Pick<ControlInputs, 'constraints' | 'wishes' | 'probe'>;
+
 export interface CycleParts {
   readonly clock: Clock;
   readonly log: Log;
@@ -23,12 +26,8 @@ export interface CycleParts {
   readonly tuning: Tuning;
   readonly interfaces: ReadonlyMap<string, GridInterface>;
   readonly ems?: Ems;
-  /** They come last, so where bands exclude each other they yield. */
-  readonly furtherConstraints?: (live: readonly Constraint[]) => readonly Constraint[];
-  /** Has the last word on the EMS's wishes. */
-  readonly tightenWishes?: (wishes: Wishes) => Wishes;
-  /** Has the last word on what the assets are told. */
-  readonly amend?: (decision: Decision) => Decision;
+  /** Adds simulations, probes and safe mode to what the operators and the EMS ask. */
+  readonly withOverrides?: (live: Requests, previous: Snapshot | undefined) => Requests;
   readonly plant: Plant;
   readonly breakers: readonly Breaker[];
   readonly leds: StatusLeds;
@@ -66,8 +65,7 @@ export class Cycle {
   private control(): void {
     const { clock, alarms, tuning, plant, breakers, leds, curtailment } = this.parts;
     const inputs = this.freeze();
-    const [state, decided] = decide(this.state, inputs, tuning);
-    const decision = this.parts.amend?.(decided) ?? decided;
+    const [state, decision] = decide(this.state, inputs, tuning);
     this.state = state;
 
     for (const breaker of breakers) breaker.follow(decision.envelope);
@@ -84,8 +82,10 @@ export class Cycle {
       clockSynchronised: clock.sync().synchronised,
       curtailed: curtailment.count(decision.assets, inputs.nowMs),
     };
-    if (!this.stopping) this.tell(this.snapshot);
-    raiseControlAlarms(inputs, this.snapshot, alarms);
+    if (!this.stopping) {
+      this.tell(this.snapshot);
+      raiseControlAlarms(inputs, this.snapshot, alarms);
+    }
     const awaitingDevices = [inputs.meter, ...inputs.assets].some(({ quality }) => quality === 'awaited');
     const interfaces = this.interfaceStatus();
     this.enter(modeOf({ stopping: this.stopping, awaitingDevices, meter: decision.meter, interfaces }));
@@ -94,20 +94,20 @@ export class Cycle {
   }
 
   private freeze(): ControlInputs {
-    const { clock, plant, interfaces } = this.parts;
+    const { clock, plant, interfaces, breakers, withOverrides } = this.parts;
     const ems = this.stopping ? undefined : this.parts.ems;
-    const { meter, assets } = plant.readings();
-    const live: Constraint[] = [];
-    for (const grid of interfaces.values()) live.push(...grid.constraints());
-    if (ems) live.push(...ems.constraints());
-    const wishes = ems?.wishes() ?? NO_WISHES;
+    const constraints: Constraint[] = [];
+    for (const grid of interfaces.values()) constraints.push(...grid.constraints());
+    if (ems) constraints.push(...ems.constraints());
+    const live = { constraints, wishes: ems?.wishes() ?? NO_WISHES };
+    const requests = withOverrides?.(live, this.snapshot) ?? live;
     return {
       nowMs: clock.monotonicMs(),
       wallMs: clock.wallMs(),
-      meter: this.stopping ? { quality: 'lost', cause: 'Koppel is stopping' } : meter,
-      assets,
-      constraints: live.concat(this.parts.furtherConstraints?.(live) ?? []),
-      wishes: this.parts.tightenWishes?.(wishes) ?? wishes,
+      ...plant.readings(),
+      ...requests,
+      constraints: [...requests.constraints, ...breakers.flatMap((breaker) => breaker.constraints())],
+      stopping: this.stopping,
     };
   }
 

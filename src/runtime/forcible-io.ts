@@ -58,6 +58,10 @@ export class ForcibleIo implements Io {
     return this.hold(this.contacts, name, value, await this.io.contactOutput(name, value), forMs);
   }
 
+  isForcedOpen(name: string): boolean {
+    return this.contacts.forced.get(name)?.value === false;
+  }
+
   releaseAll(): void {
     for (const force of [...this.contacts.forced.values(), ...this.currents.forced.values()]) force.release();
   }

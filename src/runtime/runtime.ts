@@ -1,6 +1,5 @@
 import type { Hal } from '../../hal/hal.ts';
 import { RUNTIME_BOUNDS } from '../bounds/runtime.ts';
-import type { Constraint } from '../control/constraint.ts';
 import { plausibleNetKw } from '../control/site.ts';
 import type { Snapshot } from '../control/snapshot.ts';
 import { AlarmList, type Alarm } from '../diagnostics/alarm-list.ts';
@@ -54,9 +53,7 @@ export interface Runtime {
 export interface Supervision {
   readonly bootCause: Boot['cause'];
   readonly alarms: AlarmList;
-  readonly furtherConstraints: (live: readonly Constraint[]) => readonly Constraint[];
-  readonly amend?: CycleParts['amend'];
-  readonly tightenWishes?: CycleParts['tightenWishes'];
+  readonly withOverrides: CycleParts['withOverrides'];
   /** The machine as one part gets it: an interface by its key, `ems` or `plant`. */
   readonly halFor: (owner: string, hal: Hal) => Hal;
 }
@@ -130,9 +127,7 @@ export async function startRuntime(
     tuning,
     interfaces,
     ems,
-    furtherConstraints: supervision?.furtherConstraints,
-    tightenWishes: supervision?.tightenWishes,
-    amend: supervision?.amend,
+    withOverrides: supervision?.withOverrides,
     plant,
     breakers,
     leds,

@@ -2,6 +2,7 @@ import type { Board } from '../../hal/board.ts';
 import type { Hal } from '../../hal/hal.ts';
 import type { System } from '../../hal/system.ts';
 import type { Constraint } from '../control/constraint.ts';
+import type { Probe } from '../control/decide.ts';
 import type { SiteRatings } from '../control/site.ts';
 import type { Wishes } from '../control/wish.ts';
 import type { Log } from '../diagnostics/log.ts';
@@ -42,14 +43,6 @@ export interface Lease extends Cancellable {
   renew(): void;
 }
 
-/** Steps for single assets, by name. They go past the loop, which would otherwise correct what is to be measured. */
-export interface Probe {
-  /** The most that generators may produce. Set aside while a live limit on offtake needs the production. */
-  readonly capsKw?: ReadonlyMap<string, number>;
-  /** Set aside while an operator steers reactive power or has stopped the plant. */
-  readonly kvar?: ReadonlyMap<string, number>;
-}
-
 /** What the console, and whatever else serves people, may do with the controller. It outlives restarts of control. */
 export interface Appliance {
   readonly log: Log;
@@ -66,6 +59,7 @@ export interface Appliance {
   simulate(constraints: readonly Constraint[], forMs: number): Lease;
   /** Adds wishes until they expire. The tighter of these and the EMS's counts, and both yield to every constraint. */
   wish(wishes: Wishes, forMs: number): Lease;
+  /** Steps single assets until it expires. Caps yield to a live limit on offtake, and kvar to an operator's Q or stop. */
   probe(probe: Probe, forMs: number): Lease;
   /** Holds an output at a value until it expires. Rejects for a breaker contact that would be closed against a stop. */
   forceOutput(terminal: string, value: boolean | number, forMs: number): Promise<Cancellable>;

@@ -22,32 +22,32 @@ export interface ApplianceOptions {
 
 /** The supervisor as the console and the updater see it. */
 export function applianceOf(supervisor: Supervisor, options: ApplianceOptions): Appliance {
-  const { host, log, stage } = supervisor.parts;
+  const { host, log, controlHost } = supervisor.parts;
   const restart = (cause: string): void => {
     log.info('restarting', { cause });
     host.clock.after(SUPERVISOR_BOUNDS.goodbyeMs, options.exit);
   };
   const simulations = (): Simulations => {
-    if (stage.control && stage.programme.scope === 'everything') return stage.simulations;
+    if (controlHost.control && controlHost.config.scope === 'everything') return controlHost.simulations;
     throw new Error('Nothing can be simulated while normal control does not run');
   };
   return {
     log,
     system: options.system,
     siteFile: siteFileOf(supervisor, options),
-    hal: () => stage.hal(),
-    board: () => stage.board,
-    ratings: () => stage.programme.file && ratingsOf(stage.programme.file.site.settings),
+    hal: () => controlHost.hal(),
+    board: () => controlHost.board,
+    ratings: () => controlHost.config.file && ratingsOf(controlHost.config.file.site.settings),
     status: () => statusOf(supervisor, options.version),
-    liveConstraints: () => stage.simulations.live,
+    liveConstraints: () => controlHost.simulations.live,
     simulate: (constraints, forMs) => simulations().add({ constraints }, forMs),
     wish: (wishes, forMs) => simulations().add({ wishes }, forMs),
     probe: (probe, forMs) => simulations().add({ probe }, forMs),
     async forceOutput(terminal, value, forMs) {
       checkTestDuration(forMs);
-      return stage.ioToForce(terminal).force(terminal, value, forMs);
+      return controlHost.ioToForce(terminal).force(terminal, value, forMs);
     },
-    watchWire: (listener) => stage.wireTap.watch(listener),
+    watchWire: (listener) => controlHost.wireTap.watch(listener),
     recentLog: options.recentLog,
     restart,
     async factoryReset() {
@@ -55,14 +55,14 @@ export function applianceOf(supervisor: Supervisor, options: ApplianceOptions): 
         await supervisor.erase();
       } finally {
         // Nothing that was erased may live on in memory, also when a later step failed.
-        if (!stage.programme.file) restart('factory reset');
+        if (!controlHost.config.file) restart('factory reset');
       }
     },
   };
 }
 
 function siteFileOf(supervisor: Supervisor, { consoleDevice }: ApplianceOptions): SiteFile {
-  const { stage, store } = supervisor.parts;
+  const { controlHost, store } = supervisor.parts;
   const checked = async (text: string): Promise<SiteText> => {
     const file = await store.parse(text);
     const device = consoleDevice?.();
@@ -72,7 +72,7 @@ function siteFileOf(supervisor: Supervisor, { consoleDevice }: ApplianceOptions)
     ]);
   };
   const text = async (): Promise<string | undefined> =>
-    stage.programme.file?.text ?? store.read().catch(() => undefined);
+    controlHost.config.file?.text ?? store.read().catch(() => undefined);
   return {
     path: store.path,
     text,
@@ -86,15 +86,15 @@ function siteFileOf(supervisor: Supervisor, { consoleDevice }: ApplianceOptions)
 }
 
 function statusOf({ parts, startedAtMs }: Supervisor, version: string): Status {
-  const { host, stage, boot, alarms } = parts;
-  const runtime = stage.control?.runtime;
+  const { host, controlHost, boot, alarms } = parts;
+  const runtime = controlHost.control?.runtime;
   const control = runtime?.status();
   const unsafe = alarms.active().find(({ code }) => code === NO_USABLE_SITE.code || code === REPEATED_CRASHES.code);
   const safeCause = unsafe?.code === NO_USABLE_SITE.code ? 'no usable site file' : unsafe?.cause;
-  const normal = control && stage.programme.scope === 'everything';
+  const normal = control && controlHost.config.scope === 'everything';
   return {
     version,
-    siteName: stage.programme.file?.site.settings.site.name,
+    siteName: controlHost.config.file?.site.settings.site.name,
     mode: normal ? control.mode : safeCause === undefined ? { kind: 'boot' } : { kind: 'safe', cause: safeCause },
     bootCause: boot.cause,
     uptimeMs: host.clock.monotonicMs() - startedAtMs,

@@ -2,14 +2,15 @@ import type { Clock } from '../../../hal/clock.ts';
 import { SUPERVISOR_BOUNDS } from '../../bounds/supervisor.ts';
 import type { Constraint } from '../../control/constraint.ts';
 import { CONTRACTED_POWER } from '../../control/contract.ts';
-import type { Decision } from '../../control/decide.ts';
+import type { Probe } from '../../control/decide.ts';
 import { tightest } from '../../control/envelope.ts';
-import { note, recentFrom, type Recent } from '../../control/range.ts';
 import { valueOf } from '../../control/reading.ts';
+import type { Snapshot } from '../../control/snapshot.ts';
 import type { Wishes } from '../../control/wish.ts';
 import type { Log } from '../../diagnostics/log.ts';
-import type { Cancellable, Lease, Probe } from '../../service/appliance.ts';
-import { probed, producedKw, tighterWishes, yieldingConstraint } from './yielding.ts';
+import type { Cancellable, Lease } from '../../service/appliance.ts';
+import type { Requests } from '../cycle.ts';
+import { producedKw, tighterWishes, yieldingConstraint, yieldingProbe } from './yielding.ts';
 
 export function checkTestDuration(forMs: number): void {
   if (forMs > 0 && forMs <= SUPERVISOR_BOUNDS.testMs) return;
@@ -30,8 +31,8 @@ export class Simulations {
   /** The operators' and the EMS's constraints in the latest cycle. */
   live: readonly Constraint[] = [];
   private readonly standing = new Set<Simulation>();
-  /** What the site would draw with no production. Unknown without a meter. */
-  private demandKw: Recent | undefined;
+  /** What the site would draw with no production. Oldest and highest first; empty without a meter. */
+  private demands: { readonly kw: number; readonly atMs: number }[] = [];
 
   constructor(
     private readonly clock: Clock,
@@ -59,43 +60,42 @@ export class Simulations {
     return { cancel, renew };
   }
 
-  constraintsBeside(live: readonly Constraint[]): readonly Constraint[] {
-    this.live = live;
-    if (this.standing.size === 0) return [];
-    return [...this.standing]
-      .flatMap(({ constraints }) => constraints ?? [])
-      .flatMap((constraint) => yieldingConstraint(constraint, tightest(live), this.neededKw()));
+  /** Simulated constraints come last, so where bands exclude each other they yield. */
+  addTo(live: Requests, previous: Snapshot | undefined): Requests {
+    this.live = live.constraints;
+    if (previous) this.noteDemand(previous);
+    if (this.standing.size === 0) return live;
+
+    const standing = [...this.standing];
+    const envelope = tightest(live.constraints);
+    const neededKw = this.neededKw();
+    const constraints = standing
+      .flatMap((each) => each.constraints ?? [])
+      .flatMap((constraint) => yieldingConstraint(constraint, envelope, neededKw));
+    const wishes = standing.flatMap((each) => each.wishes ?? []);
+    const probes = standing.flatMap((each) => each.probe ?? []);
+    return {
+      constraints: [...live.constraints, ...constraints],
+      wishes: wishes.length === 0 ? live.wishes : tighterWishes([live.wishes, ...wishes]),
+      probe: probes.length === 0 ? undefined : yieldingProbe(probes, previous?.assets ?? [], envelope, neededKw),
+    };
   }
 
-  tighten(wishes: Wishes): Wishes {
-    const own = [...this.standing].flatMap((simulation) => simulation.wishes ?? []);
-    return own.length === 0 ? wishes : tighterWishes([wishes, ...own]);
-  }
-
-  amend(decision: Decision): Decision {
-    this.noteDemand(decision);
-    let amended = decision;
-    for (const { probe } of this.standing) {
-      if (probe) amended = probed(amended, probe, tightest(this.live), this.neededKw());
-    }
-    return amended;
-  }
-
-  private noteDemand({ meter, assets }: Decision): void {
+  private noteDemand({ meter, assets, monotonicMs: atMs }: Snapshot): void {
     const netKw = valueOf(meter)?.pKw;
     if (netKw === undefined) {
-      this.demandKw = undefined;
+      this.demands = [];
       return;
     }
     const kw = netKw + producedKw(assets);
-    const nowMs = this.clock.monotonicMs();
-    this.demandKw = note(this.demandKw ?? recentFrom({ low: kw, high: kw }, nowMs), kw, nowMs, DEMAND_MEMORY_MS);
+    this.demands = this.demands.filter((earlier) => earlier.kw > kw && atMs - earlier.atMs < DEMAND_MEMORY_MS);
+    this.demands.push({ kw, atMs });
   }
 
   private neededKw(): number {
     // The contract is left out: with a reversed meter it would seem broken, and block the test that finds that.
     const offtake = tightest(this.live.filter(({ reason }) => reason !== CONTRACTED_POWER)).netP.max;
-    return offtake ? (this.demandKw?.high ?? Infinity) - offtake.kw : -Infinity;
+    return offtake ? (this.demands[0]?.kw ?? Infinity) - offtake.kw : -Infinity;
   }
 }
 

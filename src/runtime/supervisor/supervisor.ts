@@ -16,7 +16,7 @@ import { CRASHES_ON_PROBATION, type Scope, scopeAfter } from './crash-policy.ts'
 import { watchForRepair } from './repair-watch.ts';
 import { credentialFilesOf } from './site-claims.ts';
 import { SiteStore, type SiteText } from './site-store.ts';
-import { type Programme, Stage } from './stage.ts';
+import { type ControlConfig, ControlHost } from './control-host.ts';
 import { healthOf, judge } from './trial.ts';
 
 export interface SupervisorOptions {
@@ -30,7 +30,7 @@ export interface SupervisorOptions {
 interface Parts extends SupervisorOptions {
   readonly alarms: AlarmList;
   readonly store: SiteStore;
-  readonly stage: Stage;
+  readonly controlHost: ControlHost;
   readonly boot: BootRecord;
 }
 
@@ -63,32 +63,32 @@ export class Supervisor {
       .catch(causeOf);
     const file = typeof found === 'string' ? await store.lastGood() : found;
     const bareBoard = file?.site.board ?? (await loadBareBoard(options, alarms));
-    const stage = new Stage({ host, log, alarms, bareBoard }, bareBoard);
-    const boot = await recordBoot(stage.hal(), log, alarms);
+    const controlHost = new ControlHost({ host, log, alarms, bareBoard }, bareBoard);
+    const boot = await recordBoot(controlHost.hal(), log, alarms);
     // A crash counts only if the start before it was stored.
     await waitAtMost(host.clock, SUPERVISOR_BOUNDS.bootRecordMs, boot.stored);
 
-    const supervisor = new Supervisor({ ...options, alarms, store, stage, boot });
+    const supervisor = new Supervisor({ ...options, alarms, store, controlHost, boot });
     await supervisor.inTurn(async () => {
       const started = await supervisor.run({ file, scope: scopeAfter(boot.crashes) });
       if (typeof found === 'string' && started) supervisor.awaitRepair(found);
     });
-    stage.feedWhileIdle();
+    controlHost.feedWhileIdle();
     return supervisor;
   }
 
   /** How long all of control has run without a failed cycle. Zero while it does not, or is on trial. */
   healthyForMs(): number {
-    const { control, programme } = this.parts.stage;
-    if (!control || programme.scope !== 'everything' || this.waiting > 0) return 0;
+    const { control, config } = this.parts.controlHost;
+    if (!control || config.scope !== 'everything' || this.waiting > 0) return 0;
     return control.runtime.status().loop.failures > 0 ? 0 : this.parts.host.clock.monotonicMs() - control.sinceMs;
   }
 
   /** The file is written only after the trial, in one step, so a power cut at any moment leaves the old text or the new. */
   commit(file: SiteText): Promise<CommitOutcome> {
     return this.inTurn(async () => {
-      const { stage, store, log } = this.parts;
-      const old = stage.programme;
+      const { controlHost, store, log } = this.parts;
+      const old = controlHost.config;
       const cause = await this.tryOut(file).catch(causeOf);
       if (cause !== undefined) {
         log.warn('commit rolled back', { cause });
@@ -106,15 +106,15 @@ export class Supervisor {
   /** The site goes before its stored limits: the other way round, a power cut would leave a plant that runs unlimited. */
   erase(): Promise<void> {
     return this.inTurn(async () => {
-      const { host, stage, store, log } = this.parts;
+      const { host, controlHost, store, log } = this.parts;
       log.warn('factory reset');
       const texts = [await store.read().catch(() => ''), ...store.goodTexts()];
       await store.forget();
       this.erased = true;
       this.fileIsInUse();
       this.quietHour?.cancel();
-      await stage.stopControl('for good');
-      stage.programme = { file: undefined, scope: 'everything' };
+      await controlHost.stopControl('for good');
+      controlHost.config = { file: undefined, scope: 'everything' };
       for (const path of texts.flatMap((text) => credentialFilesOf(text, store.path))) await host.files.remove(path);
       // The password has an order of its own, or a power cut could leave the console locked.
       for (const name of [...PASSWORD_FILES, ...(await host.storedNames())]) await host.storage.remove(name);
@@ -123,39 +123,41 @@ export class Supervisor {
 
   /** Stops control in order. A commit on trial is given up. The caller then releases the host. */
   async stop(): Promise<void> {
-    const { stage, store, boot } = this.parts;
+    const { controlHost, store, boot } = this.parts;
     this.stopping = true;
     await this.changes;
     for (const timer of [this.ticker, this.repairWatch, this.quietHour]) timer?.cancel();
-    await stage.stopControl('for good');
+    await controlHost.stopControl('for good');
     await store.idle();
     if (!this.erased) await boot.noteOrderlyStop();
-    stage.closeBoard();
+    controlHost.closeBoard();
   }
 
   /** Resolves with why the text is not kept, or with nothing once it is in the file. */
   private async tryOut(file: SiteText): Promise<string | undefined> {
-    const { host, stage, store, boot } = this.parts;
-    const { control, programme } = stage;
-    const before = control && programme.file && healthOf(control.runtime, programme.file.site);
-    if (programme.scope !== 'everything') await boot.noteCrashes(CRASHES_ON_PROBATION);
-    await stage.play({ file, scope: 'everything' }, boot.cause);
-    if (!stage.control) return 'control did not start';
-    const { runtime } = stage.control;
+    const { host, controlHost, store, boot } = this.parts;
+    const { control, config } = controlHost;
+    const before = control && config.file && healthOf(control.runtime, config.file.site);
+    if (config.scope !== 'everything') await boot.noteCrashes(CRASHES_ON_PROBATION);
+    await controlHost.start({ file, scope: 'everything' }, boot.cause);
+    if (!controlHost.control) return 'control did not start';
+    const { runtime } = controlHost.control;
     const cause = await judge({ clock: host.clock, runtime, site: file.site, before, abandoned: () => this.stopping });
     if (cause === undefined) await store.write(file.text);
     return cause;
   }
 
   /** Falls back to the last good text, and then to none. False when it had to. */
-  private async run(programme: Programme): Promise<boolean> {
-    const { stage, store, boot } = this.parts;
-    const { file, scope } = programme;
-    const failure = await stage.play(programme, boot.cause).then(() => undefined, causeOf);
+  private async run(config: ControlConfig): Promise<boolean> {
+    const { controlHost, store, boot } = this.parts;
+    const { file, scope } = config;
+    const failure = await controlHost.start(config, boot.cause).then(() => undefined, causeOf);
     if (failure !== undefined) {
       const good = await store.lastGood();
-      const none = (): Promise<void> => stage.play({ file: undefined, scope }, boot.cause);
-      await (good && good.text !== file?.text ? stage.play({ file: good, scope }, boot.cause).catch(none) : none());
+      const none = (): Promise<void> => controlHost.start({ file: undefined, scope }, boot.cause);
+      await (good && good.text !== file?.text
+        ? controlHost.start({ file: good, scope }, boot.cause).catch(none)
+        : none());
       this.awaitRepair(`control did not start: ${failure}`, file?.text);
     }
     this.enter(scope);
@@ -163,16 +165,16 @@ export class Supervisor {
   }
 
   private enter(scope: Scope): void {
-    const { host, alarms, boot, stage } = this.parts;
+    const { host, alarms, boot, controlHost } = this.parts;
     const cause = `${boot.crashes} crashes in a row: ${scope}`;
     alarms.set(REPEATED_CRASHES, 'koppel', scope === 'everything' ? undefined : cause);
     this.quietHour?.cancel();
     if (scope !== 'everything') {
       this.quietHour = host.clock.after(SUPERVISOR_BOUNDS.quietMs, () =>
         this.byItself('trying control again after a quiet hour', async () => {
-          if (stage.programme.scope === 'everything') return;
+          if (controlHost.config.scope === 'everything') return;
           await boot.noteCrashes(CRASHES_ON_PROBATION);
-          await this.run({ file: stage.programme.file, scope: 'everything' });
+          await this.run({ file: controlHost.config.file, scope: 'everything' });
         }),
       );
     }
@@ -180,16 +182,16 @@ export class Supervisor {
   }
 
   private awaitRepair(problems: string, unstartable?: string): void {
-    const { host, stage, store, alarms } = this.parts;
-    const alarm = stage.programme.file ? LAST_GOOD_SITE : NO_USABLE_SITE;
+    const { host, controlHost, store, alarms } = this.parts;
+    const alarm = controlHost.config.file ? LAST_GOOD_SITE : NO_USABLE_SITE;
     const stillBroken = (cause: string): void => alarms.raise(alarm, store.path, cause);
     const repaired = (file: SiteText): void =>
       this.byItself('the site file is usable again', async () => {
         // A commit that came first has written another text.
         if (this.repairWatch !== watch) return;
         this.fileIsInUse();
-        const { programme } = stage;
-        if (file.text !== programme.file?.text) await this.run({ file, scope: programme.scope });
+        const { config } = controlHost;
+        if (file.text !== config.file?.text) await this.run({ file, scope: config.scope });
       });
     this.fileIsInUse();
     stillBroken(problems);
@@ -204,9 +206,9 @@ export class Supervisor {
   }
 
   private tick(): void {
-    const { stage, store, boot } = this.parts;
-    stage.feedWhileIdle();
-    const { file } = stage.programme;
+    const { controlHost, store, boot } = this.parts;
+    controlHost.feedWhileIdle();
+    const { file } = controlHost.config;
     const healthyMs = this.stopping ? 0 : this.healthyForMs();
     if (file && healthyMs >= SUPERVISOR_BOUNDS.healthyMs) void store.noteGood(file.text);
     if (healthyMs >= SUPERVISOR_BOUNDS.steadyMs) void boot.noteCrashes(0);

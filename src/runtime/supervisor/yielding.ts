@@ -1,13 +1,11 @@
 // How what an installer makes up gives way to what operators really ask.
 import type { Constraint } from '../../control/constraint.ts';
-import type { Decision } from '../../control/decide.ts';
+import type { Probe } from '../../control/decide.ts';
 import type { Envelope } from '../../control/envelope.ts';
-import { clamp } from '../../control/range.ts';
 import { valueOf } from '../../control/reading.ts';
 import { canConsume, canProduce } from '../../control/site.ts';
 import type { AssetSnapshot } from '../../control/snapshot.ts';
 import type { Wish, Wishes } from '../../control/wish.ts';
-import type { Probe } from '../../service/appliance.ts';
 
 export function producedKw(assets: readonly AssetSnapshot[]): number {
   return assets.reduce((sum, { asset, reading }) => sum - (canProduce(asset) ? (valueOf(reading)?.pKw ?? 0) : 0), 0);
@@ -48,19 +46,30 @@ export function tighterWishes(all: readonly Wishes[]): Wishes {
   return merged;
 }
 
-/** To the loop a capped generator looks shaded, and the limits that it hands out are safe against returning sun. */
-export function probed(decision: Decision, probe: Probe, live: Envelope, neededKw: number): Decision {
-  const capKwOf = ({ asset }: AssetSnapshot): number =>
-    canConsume(asset) ? Infinity : Math.max(0, probe.capsKw?.get(asset.name) ?? Infinity);
-  const leftKw = decision.assets.reduce((sum, each) => sum + Math.min(producedKw([each]), capKwOf(each)), 0);
-  const mayCap = leftKw >= neededKw;
-  const mayAskQ = !live.netQ && Object.keys(live.stops).length === 0;
-  const assets = decision.assets.map((each): AssetSnapshot => {
-    const kvar = mayAskQ ? probe.kvar?.get(each.asset.name) : undefined;
+/**
+ * All probes as one. The caps are set aside while they would leave less than `neededKw`, and the kvar while an
+ * operator steers Q or has stopped the plant. `assets` are the previous cycle's.
+ */
+export function yieldingProbe(
+  probes: readonly Probe[],
+  assets: readonly AssetSnapshot[],
+  live: Envelope,
+  neededKw: number,
+): Probe {
+  const capsKw = new Map<string, number>();
+  const kvar = new Map<string, number>();
+  let leftKw = 0;
+  for (const each of assets) {
+    const { name } = each.asset;
+    const caps = canConsume(each.asset) ? [] : probes.flatMap((probe) => probe.capsKw?.get(name) ?? []);
+    const capKw = Math.max(0, Math.min(...caps));
+    if (capKw < Infinity) capsKw.set(name, capKw);
+    leftKw += Math.min(producedKw([each]), capKw);
+
+    const askedKvar = probes.findLast((probe) => probe.kvar?.has(name))?.kvar?.get(name);
     const rangeKvar = valueOf(each.reading)?.reactiveRangeKvar;
-    const minKw = mayCap ? Math.max(each.command.minKw, 0 - capKwOf(each)) : each.command.minKw;
-    const qKvar = kvar === undefined || !rangeKvar ? each.command.qKvar : clamp(kvar, -rangeKvar, rangeKvar);
-    return { ...each, command: { ...each.command, minKw, qKvar } };
-  });
-  return { ...decision, assets };
+    if (askedKvar !== undefined && rangeKvar) kvar.set(name, Math.min(Math.max(askedKvar, -rangeKvar), rangeKvar));
+  }
+  const mayAskQ = !live.netQ && Object.keys(live.stops).length === 0;
+  return { capsKw: leftKw >= neededKw ? capsKw : undefined, kvar: mayAskQ ? kvar : undefined };
 }

@@ -1,8 +1,9 @@
 import type { Constraint } from '../../control/constraint.ts';
+import type { Probe } from '../../control/decide.ts';
 import type { SiteRatings } from '../../control/site.ts';
 import type { Snapshot } from '../../control/snapshot.ts';
 import type { Wishes } from '../../control/wish.ts';
-import type { Cancellable, Probe } from '../appliance.ts';
+import type { Cancellable } from '../appliance.ts';
 import type { Status } from '../status.ts';
 import type { AssetTiming, Chart, Finding, Proposal, Series, StepResult, Verdict } from './report-model.ts';
 

@@ -38,7 +38,7 @@ export async function storage({ scaled }) {
     const endMs = clock.monotonicMs() + QUARTER_MS;
     await clock.until(newLimits(peers, 40 + 10 * (quarter % 2)));
     await clock.advance(endMs - clock.monotonicMs());
-    checkWorking(supervisor.parts.stage.control.runtime);
+    checkWorking(supervisor.parts.controlHost.control.runtime);
   }
   const samples = peers.elia.counts.samples - samplesBefore;
   if (samples < (quarters * QUARTER_MS) / ELIA_PERIOD_MS - 1) throw new Error(`Elia got only ${samples} samples`);

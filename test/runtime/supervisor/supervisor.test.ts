@@ -235,6 +235,18 @@ describe("an installer's test", () => {
     await expect(appliance.forceOutput('K1', true, 1000)).rejects.toThrow('breaker');
   });
 
+  test('that holds a breaker open is a stop to the controller, so the plant comes back along its ramp', async () => {
+    const site = await supervisedSite();
+    await site.appliance.forceOutput('K1', false, seconds(10));
+    await site.clock.advance(seconds(9));
+    const { envelope, assets } = site.status().snapshot;
+    expect(envelope.stops).toEqual({ production: { source: 'console', reason: 'breaker held open' } });
+    expect(assets[0].command.minKw).toBeNear(0, 0.001);
+    expect((await site.watch(seconds(2))).highest).toBeLessThan(LIMIT_KW / 2);
+    await site.clock.advance(seconds(30));
+    expectLimited(site);
+  });
+
   test('sees the bytes of connections that were open already, until it cancels', async () => {
     const { appliance, clock } = await supervisedSite();
     const seen = [];

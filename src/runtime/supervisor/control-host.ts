@@ -14,12 +14,12 @@ import { Simulations } from './simulations.ts';
 import type { SiteText } from './site-store.ts';
 import { WireTap } from './wire-tap.ts';
 
-export interface Programme {
+export interface ControlConfig {
   readonly file: SiteText | undefined;
   readonly scope: Scope;
 }
 
-export interface StageParts {
+export interface ControlHostParts {
   readonly host: Host;
   readonly log: Log;
   readonly alarms: AlarmList;
@@ -29,7 +29,7 @@ export interface StageParts {
 
 /** Control's own alarms end with it. The supervisor's show among them, and so on the fault LED. */
 class ControlAlarms extends AlarmList {
-  constructor(private readonly outer: StageParts) {
+  constructor(private readonly outer: ControlHostParts) {
     super(outer.host.clock, outer.log);
   }
 
@@ -39,10 +39,10 @@ class ControlAlarms extends AlarmList {
 }
 
 /** Where control runs. The board stays open from one run to the next, so its outputs hold and its watchdog stays armed. */
-export class Stage {
+export class ControlHost {
   readonly wireTap = new WireTap();
   readonly simulations: Simulations;
-  programme: Programme = { file: undefined, scope: 'console only' };
+  config: ControlConfig = { file: undefined, scope: 'console only' };
   control: { readonly runtime: Runtime; readonly sinceMs: number } | undefined;
   board: Board;
   private devices: BoardDevices;
@@ -50,7 +50,7 @@ export class Stage {
   private switchingSinceMs: number | undefined;
 
   constructor(
-    private readonly parts: StageParts,
+    private readonly parts: ControlHostParts,
     firstBoard: Board,
   ) {
     this.simulations = new Simulations(parts.host.clock, parts.log);
@@ -66,7 +66,7 @@ export class Stage {
   /** Throws for a terminal that cannot be tested now. */
   ioToForce(terminal: string): ForcibleIo {
     if (this.switchingSinceMs !== undefined) throw new Error('Control is restarting; try again in a moment');
-    if (this.programme.scope !== 'everything' && this.breakers().includes(terminal)) {
+    if (this.config.scope !== 'everything' && this.breakers().includes(terminal)) {
       throw new Error(`${terminal} is a breaker contact, and safe mode leaves those alone`);
     }
     return this.control?.runtime.io ?? this.idleIo;
@@ -81,22 +81,21 @@ export class Stage {
   }
 
   /** Rejects when control would not start, and then none runs. */
-  async play(programme: Programme, bootCause: Boot['cause']): Promise<void> {
+  async start(config: ControlConfig, bootCause: Boot['cause']): Promise<void> {
     const { host, log, bareBoard } = this.parts;
     this.switchingSinceMs = host.clock.monotonicMs();
     try {
       await this.stopControl('handover');
-      this.programme = programme;
-      const { file, scope } = programme;
+      this.config = config;
+      const { file, scope } = config;
       this.changeBoard(file?.site.board ?? bareBoard);
       if (!file || scope === 'console only') return;
       const atZero = scope === 'plant at zero';
       const runtime = await startRuntime(atZero ? plantOnly(file.site) : file.site, halOf(host, this.devices), log, {
         bootCause,
         alarms: new ControlAlarms(this.parts),
-        furtherConstraints: (live) => (atZero ? AT_ZERO : this.simulations.constraintsBeside(live)),
-        tightenWishes: (wishes) => (atZero ? wishes : this.simulations.tighten(wishes)),
-        amend: (decision) => (atZero ? decision : this.simulations.amend(decision)),
+        withOverrides: (live, previous) =>
+          atZero ? { ...live, constraints: AT_ZERO } : this.simulations.addTo(live, previous),
         halFor: (owner, hal) => this.wireTap.halFor(owner, hal),
       });
       this.control = { runtime, sinceMs: host.clock.monotonicMs() };
@@ -147,6 +146,6 @@ export class Stage {
   }
 
   private breakers(): (string | undefined)[] {
-    return Object.values(this.programme.file?.site.settings.breakers ?? {});
+    return Object.values(this.config.file?.site.settings.breakers ?? {});
   }
 }
