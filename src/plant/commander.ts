@@ -1,6 +1,13 @@
 import type { AssetCommand } from '../control/command.ts';
-import { causeOf, type Log } from '../diagnostics/log.ts';
+import { causeOf } from '../diagnostics/log.ts';
 import type { AssetDevice } from './driver.ts';
+
+export interface CommanderOptions {
+  readonly device: () => AssetDevice | undefined;
+  readonly failed: (cause: string) => void;
+  /** An attempt to write has ended. */
+  readonly progressed: () => void;
+}
 
 /** Carries the latest command to one asset. A command that is overtaken before its turn is never sent. */
 export class Commander {
@@ -8,11 +15,7 @@ export class Commander {
   private written?: AssetCommand;
   private busy = false;
 
-  constructor(
-    private readonly device: () => AssetDevice | undefined,
-    private readonly log: Log,
-    private readonly progressed: () => void,
-  ) {}
+  constructor(private readonly options: CommanderOptions) {}
 
   get settled(): boolean {
     return this.written === this.wanted;
@@ -27,17 +30,17 @@ export class Commander {
   /** Cheap to repeat: the device sends nothing while it holds the command. */
   async deliver(): Promise<void> {
     const command = this.wanted;
-    const device = this.device();
+    const device = this.options.device();
     if (this.busy || !command || !device) return;
     this.busy = true;
     try {
       this.written = (await device.write(command)) ? command : undefined;
     } catch (error) {
       this.written = undefined;
-      this.log.warn('a command did not reach the asset', { cause: causeOf(error) });
+      this.options.failed(causeOf(error));
     }
     this.busy = false;
-    this.progressed();
+    this.options.progressed();
     if (this.wanted !== command) void this.deliver();
   }
 }

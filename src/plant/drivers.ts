@@ -25,7 +25,12 @@ export function paceOf({ link }: Profile): Pace {
   return { connectDelayMs: link.connect_delay_ms, requestGapMs: link.request_gap_ms, maxWords: link.max_words };
 }
 
-export function meterDriver(unit: ModbusUnit, profile: Profile, settings: MeterSettings, maxKw: number): MeterDriver {
+export function meterDriver(
+  unit: ModbusUnit,
+  profile: Profile,
+  settings: MeterSettings,
+  maxKw: () => number,
+): MeterDriver {
   const sunspec = profile.sunspec && sunspecMeter(unit, settings, maxKw);
   return {
     identify: async () => (await recognise(unit, profile, sunspec)) ?? profileMeter(unit, profile, settings, maxKw),

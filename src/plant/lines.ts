@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
 import type { Hal } from '../../hal/hal.ts';
 import { MODBUS_MASTER_BOUNDS } from '../bounds/modbus.ts';
@@ -27,34 +28,71 @@ export type SerialSettings = z.output<typeof serialSettings>;
 export type LineOptions = Omit<UnitOptions, 'unit'> & Pace;
 export type LinesHal = Pick<Hal, 'clock' | 'network' | 'serial'>;
 
+export function portSettingsOf(serial: SerialSettings, port: string): PortSettings {
+  return (Object.hasOwn(serial, port) ? serial[port] : undefined) ?? portSettings.parse({});
+}
+
+interface SharedLine {
+  readonly line: ModbusLine;
+  readonly master: ModbusMaster;
+  readonly users: Map<ModbusUnit, Pace & { readonly unit: number }>;
+}
+
 /** The way to every Modbus device. Units on one bus share its port, and those at one endpoint a socket: many devices take only one. */
 export class Lines {
-  private readonly masters = new Map<string, ModbusMaster>();
+  private readonly shared = new Map<string, SharedLine>();
 
   constructor(
     private readonly hal: LinesHal,
-    private readonly serial: SerialSettings = {},
+    private serial: SerialSettings = {},
   ) {}
 
   /** Nothing is opened until the first request. */
   unit(address: string, options: LineOptions): ModbusUnit {
     const { unit, ...line } = modbusAddressOf(address);
     const key = formatModbusLine(line);
-    const master = this.masters.get(key) ?? new ModbusMaster(this.hal.clock, this.linkTo(line));
-    this.masters.set(key, master);
-    master.slowTo(options);
-    return new ModbusUnit(master, { ...options, unit });
+    const shared: SharedLine = this.shared.get(key) ?? {
+      line,
+      master: new ModbusMaster(this.hal.clock, this.linkTo(line)),
+      users: new Map(),
+    };
+    this.shared.set(key, shared);
+    const user = new ModbusUnit(shared.master, { ...options, unit });
+    shared.master.serve([...shared.users.set(user, { ...options, unit }).values()]);
+    return user;
+  }
+
+  /** It sends nothing more. A line closes with its last user. */
+  release(user: ModbusUnit): void {
+    user.close();
+    for (const [key, { master, users }] of this.shared) {
+      if (!users.delete(user)) continue;
+      master.serve([...users.values()]);
+      if (users.size > 0) continue;
+      master.close();
+      this.shared.delete(key);
+    }
+  }
+
+  /** A bus whose settings differ is opened anew. */
+  reconfigure(serial: SerialSettings): void {
+    const before = this.serial;
+    this.serial = serial;
+    for (const { line, master } of this.shared.values()) {
+      if (line.kind === 'tcp') continue;
+      const same = isDeepStrictEqual(portSettingsOf(before, line.port), portSettingsOf(serial, line.port));
+      if (!same) master.moveTo(this.linkTo(line));
+    }
   }
 
   close(): void {
-    for (const master of this.masters.values()) master.close();
+    for (const { master } of this.shared.values()) master.close();
   }
 
   private linkTo(line: ModbusLine): OpenLink {
     const { clock, network, serial } = this.hal;
     if (line.kind === 'tcp') return tcpLink(network, line.endpoint);
-    const given = Object.hasOwn(this.serial, line.port) ? this.serial[line.port] : undefined;
-    const { baud, parity, stop_bits } = given ?? portSettings.parse({});
+    const { baud, parity, stop_bits } = portSettingsOf(this.serial, line.port);
     return rtuLink(clock, serial, line.port, { baud, parity, stopBits: stop_bits === 2 ? 2 : 1 });
   }
 }

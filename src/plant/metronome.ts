@@ -10,13 +10,29 @@ export interface Polled {
  * Reads the devices of one period in step, on one timer. The beats lie halfway between the cycles that start now,
  * so that a burst of polls does not make a cycle late, and a cycle's writes do not queue behind polls.
  */
-export function startMetronome(clock: Clock, devices: readonly Polled[]): Timer {
-  const originMs = clock.monotonicMs() + RUNTIME_BOUNDS.cycleMs / 2;
-  const timers = [...new Set(devices.map(({ pollMs }) => pollMs))].map((periodMs) => {
-    const inStep = devices.filter(({ pollMs }) => pollMs === periodMs);
-    return onGrid(clock, originMs, periodMs, () => inStep.forEach((device) => device.pollDue()));
-  });
-  return { cancel: () => timers.forEach((timer) => timer.cancel()) };
+export class Metronome {
+  private readonly originMs: number;
+  private readonly timers = new Map<number, Timer>();
+  private byPeriod = new Map<number, readonly Polled[]>();
+
+  constructor(private readonly clock: Clock) {
+    this.originMs = clock.monotonicMs() + RUNTIME_BOUNDS.cycleMs / 2;
+  }
+
+  /** For these devices only, from now on. A period that stays keeps its beat. */
+  beatFor(devices: readonly Polled[]): void {
+    const periods = new Set(devices.map(({ pollMs }) => pollMs));
+    this.byPeriod = new Map([...periods].map((ms) => [ms, devices.filter(({ pollMs }) => pollMs === ms)]));
+    for (const [periodMs, timer] of this.timers) {
+      if (periods.has(periodMs)) continue;
+      timer.cancel();
+      this.timers.delete(periodMs);
+    }
+    for (const periodMs of periods) {
+      const beat = (): void => this.byPeriod.get(periodMs)?.forEach((device) => device.pollDue());
+      if (!this.timers.has(periodMs)) this.timers.set(periodMs, onGrid(this.clock, this.originMs, periodMs, beat));
+    }
+  }
 }
 
 /** As `Clock.every`, but from an origin that a busy start cannot shift. */

@@ -1,37 +1,15 @@
-import type { Timer } from '../../hal/clock.ts';
 import type { Hal } from '../../hal/hal.ts';
 import type { AssetCommand } from '../control/command.ts';
-import type { AssetSample, MeterSample, PlantReadings, Reading } from '../control/reading.ts';
+import type { MeterSample, PlantReadings, Reading } from '../control/reading.ts';
 import type { AlarmList } from '../diagnostics/alarm-list.ts';
 import type { Log } from '../diagnostics/log.ts';
-import {
-  ASSET_SILENT,
-  FLASH_WEAR,
-  METER_SILENT,
-  OWN_LIMITER,
-  RATING_DIFFERS,
-  REVERT_TIMER_STUCK,
-  UNCONTROLLABLE,
-  WRITE_REFUSED,
-} from './alarms.ts';
-import { Commander } from './commander.ts';
-import type { AssetDevice, Device } from './driver.ts';
-import { assetDriver, meterDriver, paceOf } from './drivers.ts';
-import { Lines, type SerialSettings } from './lines.ts';
-import { startMetronome } from './metronome.ts';
+import { Lines } from './lines.ts';
+import { Asset, Meter } from './members.ts';
+import { Metronome } from './metronome.ts';
 import { OwnSettingsStore } from './own-settings.ts';
-import { Poller } from './poller.ts';
-import { builtInProfile, type Profiles } from './profiles/catalogue.ts';
-import type { Profile } from './profiles/schema.ts';
-import type { AssetSettings, MeterSettings, NamedMeterSettings } from './settings.ts';
+import { carriesOver, type Devices, type Entry, rosterOf } from './roster.ts';
 
-export interface PlantSettings {
-  readonly meter: MeterSettings;
-  readonly meters?: readonly NamedMeterSettings[];
-  readonly assets: readonly AssetSettings[];
-  readonly serial?: SerialSettings;
-  /** Built-in profiles need not be among them. */
-  readonly profiles?: Profiles;
+export interface PlantSettings extends Devices {
   /** More than this cannot flow through the connection point, so a meter that reads it is not believed. */
   readonly maxMeterKw: number;
 }
@@ -52,6 +30,11 @@ export interface Plant {
   furtherMeters(): ReadonlyMap<string, Reading<MeterSample>>;
   /** One command for each asset, in the order of the site file. Never waits. */
   apply(commands: readonly AssetCommand[]): void;
+  /**
+   * Goes on with other settings; `disturbedDevices` tells beforehand which devices notice. The lines get the new
+   * serial settings too. From here on, readings and commands are in the new order.
+   */
+  reconfigure(settings: PlantSettings): void;
   /** Resolves when every asset holds its last command, or when the time is up. */
   settled(limitMs: number): Promise<void>;
   /** The devices keep their commands. */
@@ -63,52 +46,69 @@ export function startPlant(settings: PlantSettings, context: PlantContext): Plan
   return new ModbusPlant(settings, context);
 }
 
-type Meter = Poller<MeterSample, Device<MeterSample>>;
-
-interface Asset {
-  readonly poller: Poller<AssetSample, AssetDevice>;
-  readonly commander: Commander;
-}
+type Member = Meter | Asset;
 
 class ModbusPlant implements Plant {
   private readonly lines: Lines;
-  private readonly profiles?: Profiles;
+  private readonly ownSettings: OwnSettingsStore;
+  private readonly metronome: Metronome;
   private readonly waiters = new Set<() => void>();
-  private readonly meter: Meter;
-  private readonly meters: ReadonlyMap<string, Meter>;
-  private readonly assets: readonly Asset[];
-  private readonly metronome: Timer;
+  private members: readonly Member[] = [];
+  /** The one at the connection point first. */
+  private meters: readonly Meter[] = [];
+  private assets: readonly Asset[] = [];
 
   constructor(
-    { meter, meters = [], assets, serial, profiles, maxMeterKw }: PlantSettings,
+    private settings: PlantSettings,
     private readonly context: PlantContext,
   ) {
-    this.lines = context.lines ?? new Lines(context.hal, serial);
-    this.profiles = profiles;
-    this.meter = this.startMeter('meter', meter, maxMeterKw, 'meter');
-    // On a shared bus they must not delay the meter that control depends on.
-    this.meters = new Map(
-      meters.map((each) => [each.name, this.startMeter(`meter ${each.name}`, each, maxMeterKw, 'poll')]),
-    );
-    const ownSettings = new OwnSettingsStore({
-      storage: context.hal.storage,
-      log: context.log,
-      alarms: context.alarms,
-    });
-    this.assets = assets.map((asset) => this.startAsset(asset, ownSettings));
-    this.metronome = startMetronome(context.hal.clock, this.pollers());
+    const { hal, log, alarms } = context;
+    this.lines = context.lines ?? new Lines(hal);
+    this.ownSettings = new OwnSettingsStore({ storage: hal.storage, log, alarms });
+    this.metronome = new Metronome(hal.clock);
+    this.reconfigure(settings);
   }
 
   readings(): PlantReadings {
-    return { meter: this.meter.reading(), assets: this.assets.map(({ poller }) => poller.reading()) };
+    return {
+      meter: this.meters[0]?.reading() ?? { quality: 'awaited' },
+      assets: this.assets.map((asset) => asset.reading()),
+    };
   }
 
   furtherMeters(): ReadonlyMap<string, Reading<MeterSample>> {
-    return new Map([...this.meters].map(([name, meter]) => [name, meter.reading()]));
+    const further = new Map<string, Reading<MeterSample>>();
+    for (const meter of this.meters) {
+      if (meter.entry.role === 'further-meter') further.set(meter.entry.settings.name, meter.reading());
+    }
+    return further;
   }
 
   apply(commands: readonly AssetCommand[]): void {
     commands.forEach((command, index) => this.assets[index]?.commander.want(command));
+  }
+
+  reconfigure(settings: PlantSettings): void {
+    const roster = rosterOf(settings);
+    this.settings = settings;
+    this.lines.reconfigure(settings.serial ?? {});
+    const leaving = new Set(this.members);
+    // The new ones start first, so that a line which they share with one that leaves stays open.
+    this.members = roster.map((entry) => {
+      const kept = [...leaving].find((member) => carriesOver(member.entry, entry));
+      if (!kept) return this.start(entry);
+      leaving.delete(kept);
+      kept.become(entry);
+      return kept;
+    });
+    for (const member of leaving) {
+      member.stop();
+      member.clearAlarms();
+    }
+    this.meters = this.members.filter((member) => member instanceof Meter);
+    this.assets = this.members.filter((member) => member instanceof Asset);
+    this.metronome.beatFor(this.members);
+    this.wakeWhenSettled();
   }
 
   settled(limitMs: number): Promise<void> {
@@ -125,88 +125,20 @@ class ModbusPlant implements Plant {
   }
 
   stop(): void {
-    this.metronome.cancel();
-    for (const poller of this.pollers()) poller.stop();
-    if (!this.context.lines) this.lines.close();
+    this.metronome.beatFor([]);
+    for (const member of this.members) member.stop();
     for (const done of this.waiters) done();
   }
 
-  private pollers(): (Meter | Asset['poller'])[] {
-    return [this.meter, ...this.meters.values(), ...this.assets.map(({ poller }) => poller)];
-  }
-
-  private startMeter(name: string, settings: MeterSettings, maxKw: number, readPriority: 'meter' | 'poll'): Meter {
+  private start(entry: Entry): Member {
     const { hal, log, alarms, sampled } = this.context;
-    const profile = this.profileOf(settings);
-    const line = this.lines.unit(settings.modbus, {
-      ...paceOf(profile),
-      timeoutMs: settings.timeout_ms,
-      readPriority,
-    });
-    const poller: Meter = new Poller({
-      clock: hal.clock,
-      log: log.child({ device: name }),
-      driver: meterDriver(line, profile, settings, maxKw),
-      line,
-      pollMs: settings.poll_ms,
-      returned: sampled,
-      progressed: () => alarms.set(METER_SILENT, name, causeOfLoss(poller.reading())),
-    });
-    return poller;
-  }
-
-  private startAsset(settings: AssetSettings, ownSettings: OwnSettingsStore): Asset {
-    const { hal, sampled } = this.context;
-    const log = this.context.log.child({ device: settings.name });
-    const profile = this.profileOf(settings);
-    const line = this.lines.unit(settings.modbus, {
-      ...paceOf(profile),
-      timeoutMs: settings.timeout_ms,
-      readPriority: 'poll',
-    });
-    const poller: Asset['poller'] = new Poller({
-      clock: hal.clock,
-      log,
-      driver: assetDriver(line, profile, settings, hal.clock, ownSettings.of(settings.modbus)),
-      line,
-      pollMs: settings.poll_ms,
-      returned: sampled,
-      progressed: () => {
-        this.report(settings.name, poller);
-        void commander.deliver();
-      },
-    });
-    const commander = new Commander(
-      () => poller.device,
-      log,
-      () => this.wakeWhenSettled(),
-    );
-    return { poller, commander };
-  }
-
-  private profileOf({ profile }: MeterSettings | AssetSettings): Profile {
-    return this.profiles?.get(profile) ?? builtInProfile(profile);
-  }
-
-  private report(name: string, poller: Asset['poller']): void {
-    const { alarms } = this.context;
-    alarms.set(ASSET_SILENT, name, causeOfLoss(poller.reading()));
-    const troubles = poller.device?.troubles();
-    if (!troubles) return;
-    alarms.set(UNCONTROLLABLE, name, troubles.uncontrollable);
-    alarms.set(WRITE_REFUSED, name, troubles.writeRefused);
-    alarms.set(REVERT_TIMER_STUCK, name, troubles.revertTimer);
-    alarms.set(RATING_DIFFERS, name, troubles.ratingDiffers);
-    alarms.set(FLASH_WEAR, name, troubles.flashWear);
-    alarms.set(OWN_LIMITER, name, troubles.ownLimiter);
+    const context = { clock: hal.clock, log, alarms, lines: this.lines, sampled };
+    if (entry.role !== 'asset') return new Meter(entry, context, () => this.settings.maxMeterKw);
+    return new Asset(entry, context, this.ownSettings.of(entry.settings.modbus), () => this.wakeWhenSettled());
   }
 
   private wakeWhenSettled(): void {
     if (this.waiters.size === 0 || !this.assets.every(({ commander }) => commander.settled)) return;
     for (const done of this.waiters) done();
   }
-}
-
-function causeOfLoss(reading: Reading<unknown>): string | undefined {
-  return reading.quality === 'lost' ? reading.cause : undefined;
 }

@@ -1,18 +1,16 @@
 import type { Clock } from '../../hal/clock.ts';
 import { PLANT_BOUNDS } from '../bounds/plant.ts';
 import type { Reading } from '../control/reading.ts';
-import { causeOf, type Log } from '../diagnostics/log.ts';
-import { type Device, type Driver, WrongDevice } from './driver.ts';
-import type { Polled } from './metronome.ts';
+import { causeOf } from '../diagnostics/log.ts';
+import { type Device, type Driver, type Identity, WrongDevice } from './driver.ts';
 
 const SEARCH_AGAIN_MS = 1000;
 
 export interface PollerOptions<Found> {
   readonly clock: Clock;
-  readonly log: Log;
   readonly driver: Driver<Found>;
   readonly line: { readonly interruptions: number };
-  readonly pollMs: number;
+  readonly found: (identity: Identity) => void;
   /** The device gave its first sample, or its first since it was lost. */
   readonly returned: () => void;
   /** The device was found, a poll ended, or one was due while the device is late or lost. */
@@ -20,8 +18,7 @@ export interface PollerOptions<Found> {
 }
 
 /** Finds one device, for ever if need be, and keeps its latest sample. */
-export class Poller<Sample, Found extends Device<Sample>> implements Polled {
-  readonly pollMs: number;
+export class Poller<Sample, Found extends Device<Sample>> {
   private readonly startedAtMs: number;
   private found?: { readonly device: Found; readonly interruptions: number };
   private latest?: Extract<Reading<Sample>, { quality: 'good' }>;
@@ -32,7 +29,6 @@ export class Poller<Sample, Found extends Device<Sample>> implements Polled {
 
   constructor(private readonly options: PollerOptions<Found>) {
     this.startedAtMs = options.clock.monotonicMs();
-    this.pollMs = options.pollMs;
     void this.poll();
   }
 
@@ -87,10 +83,10 @@ export class Poller<Sample, Found extends Device<Sample>> implements Polled {
   }
 
   private async find(): Promise<Found> {
-    const { driver, line, log, progressed } = this.options;
+    const { driver, line, found, progressed } = this.options;
     const device = await driver.identify();
     this.found = { device, interruptions: line.interruptions };
-    log.info('device found', { ...device.identity });
+    found(device.identity);
     if (!this.stopped) progressed();
     return device;
   }

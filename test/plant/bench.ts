@@ -249,6 +249,7 @@ export async function bench({
     network,
     ...recordedDiagnostics(clock),
     plant: undefined,
+    settings: undefined,
     connections: 0,
     sampled: 0,
     async listen() {
@@ -265,14 +266,14 @@ export async function bench({
     unlisten: () => clock.until(listener.close()),
     boot() {
       const at = (unit) => ({ profile: 'sunspec', modbus: `tcp://${GATEWAY_IP}/${unit}` });
-      const settings = {
+      site.settings = {
         meter: meterSettings.parse({ ...at(1), ...meterKeys }),
         assets: assets.map((_, index) =>
           assetSettings.parse({ name: `asset ${index}`, category: 'solar', rated_kw: 100, ...at(index + 2), ...asset }),
         ),
         maxMeterKw: 10_000,
       };
-      const { log, alarms } = site;
+      const { log, alarms, settings } = site;
       site.plant = startPlant(settings, { hal: machine.boot(), log, alarms, sampled: () => (site.sampled += 1) });
     },
     restart() {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { VirtualClock } from '../../hal/virtual/clock.ts';
-import { startMetronome } from '../../src/plant/metronome.ts';
+import { Metronome } from '../../src/plant/metronome.ts';
 
 function polled(clock, pollMs) {
   const device = { pollMs, atMs: [], pollDue: () => device.atMs.push(clock.monotonicMs()) };
@@ -10,9 +10,10 @@ function polled(clock, pollMs) {
 test('devices of one period are polled in step, halfway between two cycles, until the stop', async () => {
   const clock = new VirtualClock();
   const devices = [200, 500, 200].map((pollMs) => polled(clock, pollMs));
-  const metronome = startMetronome(clock, devices);
+  const metronome = new Metronome(clock);
+  metronome.beatFor(devices);
   await clock.advance(700);
-  metronome.cancel();
+  metronome.beatFor([]);
   await clock.advance(1000);
   expect(devices.map(({ atMs }) => atMs)).toEqual([[250, 450, 650], [550], [250, 450, 650]]);
 });
@@ -25,7 +26,7 @@ test('a late beat does not shift the later ones, and those that were missed are 
     after: (delayMs, action) => clock.after(delayMs + (stalls.pop() ?? 0), action),
   };
   const device = polled(clock, 200);
-  startMetronome(stalling, [device]);
+  new Metronome(stalling).beatFor([device]);
   await clock.advance(1100);
   expect(device.atMs).toEqual([680, 850, 1050]);
 });

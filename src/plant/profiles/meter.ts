@@ -16,7 +16,7 @@ export function profileMeter(
   unit: ModbusUnit,
   profile: Profile,
   { invert, invert_q }: MeterSettings,
-  maxKw: number,
+  mostKw: () => number,
 ): Device<MeterSample> {
   const pointsOf = (keys: readonly Key[]): Profile['read'] =>
     Object.fromEntries(keys.map((key) => [key, profile.read[key]]));
@@ -35,6 +35,7 @@ export function profileMeter(
     async read() {
       await rota.readNext(PHASE_GROUPS.filter(needsOwnRequest));
       const values = await reader.read(phasePoints);
+      const maxKw = mostKw();
       const qKvar = within(values.reactive_kvar, -maxKw, maxKw);
       const lineV = values.voltage_v ?? (values.phase_voltage_v && values.phase_voltage_v * Math.sqrt(3));
       return {

@@ -118,7 +118,7 @@ async function sunspecModels(clock: Clock, unit: ModbusUnit): Promise<readonly M
 
 async function asMeter({ unit, address }: Subject, name: string, profile: Profile): Promise<MeterFit> {
   const settings = meterSettings.parse({ profile: name, modbus: address });
-  const device = await meterDriver(unit, profile, settings, PLANT_BOUNDS.ratedKw).identify();
+  const device = await meterDriver(unit, profile, settings, () => PLANT_BOUNDS.ratedKw).identify();
   return { role: 'meter', ...matchOf(name, profile), ...(await sampleOf(device)) };
 }
 

@@ -41,10 +41,11 @@ function phaseLayout(id: number): PhaseLayout {
   };
 }
 
-export function sunspecMeter(unit: ModbusUnit, settings: MeterSettings, maxKw: number): MeterDriver {
+export function sunspecMeter(unit: ModbusUnit, settings: MeterSettings, mostKw: () => number): MeterDriver {
   const discovery = new Discovery(unit);
 
   function sampleOf(valueOf: Snapshot, layout: Layout, phases: PhaseLayout, id: number): MeterSample {
+    const maxKw = mostKw();
     const qKvar = within(valueOf(layout.reactive, KILO), -maxKw, maxKw);
     const phaseV = THREE_PHASE_IDS.includes(id) ? valueOf(layout.phaseVoltage) : undefined;
     const lineV = positive(valueOf(layout.lineVoltage)) ?? (phaseV === undefined ? undefined : phaseV * Math.sqrt(3));

@@ -59,7 +59,7 @@ function unitOver(device, forged, touched) {
 
 function driverOf(unit, category, clock) {
   const common = { profile: 'sunspec', modbus: 'tcp://10.0.0.2/1' };
-  if (!category) return sunspecMeter(unit, meterSettings.parse(common), 3000);
+  if (!category) return sunspecMeter(unit, meterSettings.parse(common), () => 3000);
   const settings = assetSettings.parse({ ...common, name: 'roof', category, rated_kw: 100 });
   const own = { loaded: Promise.resolve(), get: () => undefined, set: (...values) => assertFinite(values) };
   return sunspecAsset(unit, settings, clock, own, sunspecQuirks.parse({}));

@@ -72,13 +72,20 @@ export class ModbusMaster {
 
   constructor(
     private readonly clock: Clock,
-    private readonly openLink: OpenLink,
+    private openLink: OpenLink,
   ) {}
 
-  /** The slowest pace that any unit asks for holds for the whole link. */
-  slowTo({ connectDelayMs = 0, requestGapMs = 0 }: Pace): void {
-    this.pace.connectDelayMs = Math.max(this.pace.connectDelayMs, connectDelayMs);
-    this.pace.requestGapMs = Math.max(this.pace.requestGapMs, requestGapMs);
+  /** The slowest pace that one of these units asks for holds for the whole link. Other units are forgotten. */
+  serve(users: readonly (Pace & { readonly unit: number })[]): void {
+    this.pace.connectDelayMs = Math.max(0, ...users.map(({ connectDelayMs = 0 }) => connectDelayMs));
+    this.pace.requestGapMs = Math.max(0, ...users.map(({ requestGapMs = 0 }) => requestGapMs));
+    for (const known of this.units.keys()) if (!users.some(({ unit }) => unit === known)) this.units.delete(known);
+  }
+
+  /** What is under way fails, and later requests open this link instead. */
+  moveTo(openLink: OpenLink): void {
+    this.openLink = openLink;
+    this.drop('the settings of the line have changed');
   }
 
   /** Always settles: with the registers read, or with a `ModbusFailure`. */

@@ -17,6 +17,7 @@ export interface UnitOptions {
 /** The registers of one device. Every call rejects with a `ModbusFailure` when it does not succeed. */
 export class ModbusUnit {
   private takesSingleWrites = false;
+  private closed = false;
 
   constructor(
     private readonly master: ModbusMaster,
@@ -80,6 +81,11 @@ export class ModbusUnit {
     }
   }
 
+  /** Every later call fails. */
+  close(): void {
+    this.closed = true;
+  }
+
   private read(
     kind: 'read-holding' | 'read-input',
     address: number,
@@ -96,6 +102,7 @@ export class ModbusUnit {
 
   private ask(request: Request, priority: Priority = 'write'): Promise<readonly number[]> {
     const { unit, timeoutMs, readOnly } = this.options;
+    if (this.closed) return Promise.reject(new ModbusFailure('link', 'stopped'));
     if (readOnly && !('count' in request)) return Promise.reject(new ModbusFailure('not-sent', 'this line only reads'));
     return this.master.ask({ unit, request, priority, timeoutMs });
   }

@@ -1,0 +1,146 @@
+import type { Clock } from '../../hal/clock.ts';
+import type { AssetSample, MeterSample, Reading } from '../control/reading.ts';
+import type { AlarmKind, AlarmList } from '../diagnostics/alarm-list.ts';
+import type { Log } from '../diagnostics/log.ts';
+import type { ModbusUnit } from '../protocols/modbus/master/unit.ts';
+import {
+  ASSET_SILENT,
+  FLASH_WEAR,
+  METER_SILENT,
+  OWN_LIMITER,
+  RATING_DIFFERS,
+  REVERT_TIMER_STUCK,
+  UNCONTROLLABLE,
+  WRITE_REFUSED,
+} from './alarms.ts';
+import { Commander } from './commander.ts';
+import type { AssetDevice, Device, Driver } from './driver.ts';
+import { assetDriver, meterDriver, paceOf } from './drivers.ts';
+import type { Lines } from './lines.ts';
+import type { Polled } from './metronome.ts';
+import type { OwnSettings } from './own-settings.ts';
+import { Poller } from './poller.ts';
+import type { AssetEntry, Entry, MeterEntry } from './roster.ts';
+
+export interface MemberContext {
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly alarms: AlarmList;
+  readonly lines: Lines;
+  /** A device gave its first sample, or its first since it was lost. */
+  readonly sampled: () => void;
+}
+
+/** One device of the running plant: its line, its poller and its alarms. */
+export abstract class Member<Sample, Found extends Device<Sample> = Device<Sample>> implements Polled {
+  protected readonly poller: Poller<Sample, Found>;
+  private readonly line: ModbusUnit;
+  private readonly raised = new Set<AlarmKind>();
+  private stopped = false;
+
+  protected constructor(
+    public entry: Entry,
+    private readonly context: MemberContext,
+    driverOn: (line: ModbusUnit) => Driver<Found>,
+  ) {
+    this.line = context.lines.unit(entry.settings.modbus, {
+      ...paceOf(entry.profile),
+      timeoutMs: entry.settings.timeout_ms,
+      // On a shared bus, nothing else that is read may delay the meter that control depends on.
+      readPriority: entry.role === 'meter' ? 'meter' : 'poll',
+    });
+    this.poller = new Poller({
+      clock: context.clock,
+      driver: driverOn(this.line),
+      line: this.line,
+      found: (identity) => this.log().info('device found', { ...identity }),
+      returned: context.sampled,
+      progressed: () => this.progressed(),
+    });
+  }
+
+  get pollMs(): number {
+    return this.entry.settings.poll_ms;
+  }
+
+  pollDue(): void {
+    this.poller.pollDue();
+  }
+
+  reading(): Reading<Sample> {
+    return this.poller.reading();
+  }
+
+  /** For an entry that carries over. Under a new name, its alarms return with the next poll. */
+  become(entry: Entry): void {
+    if (entry.subject !== this.entry.subject) this.clearAlarms();
+    this.entry = entry;
+  }
+
+  /** Nothing more is sent to it, and its line closes unless others use it. */
+  stop(): void {
+    this.stopped = true;
+    this.poller.stop();
+    this.context.lines.release(this.line);
+  }
+
+  clearAlarms(): void {
+    for (const kind of this.raised) this.alarm(kind, undefined);
+  }
+
+  protected abstract progressed(): void;
+
+  protected alarm(kind: AlarmKind, cause: string | undefined): void {
+    if (cause !== undefined) this.raised.add(kind);
+    this.context.alarms.set(kind, this.entry.subject, cause);
+  }
+
+  protected causeOfLoss(): string | undefined {
+    const reading = this.reading();
+    return reading.quality === 'lost' ? reading.cause : undefined;
+  }
+
+  protected warn(message: string, cause: string): void {
+    if (!this.stopped) this.log().warn(message, { cause });
+  }
+
+  private log(): Log {
+    return this.context.log.child({ device: this.entry.subject });
+  }
+}
+
+export class Meter extends Member<MeterSample> {
+  constructor(entry: MeterEntry, context: MemberContext, maxKw: () => number) {
+    super(entry, context, (line) => meterDriver(line, entry.profile, entry.settings, maxKw));
+  }
+
+  protected progressed(): void {
+    this.alarm(METER_SILENT, this.causeOfLoss());
+  }
+}
+
+export class Asset extends Member<AssetSample, AssetDevice> {
+  readonly commander: Commander;
+
+  constructor(entry: AssetEntry, context: MemberContext, own: OwnSettings, written: () => void) {
+    super(entry, context, (line) => assetDriver(line, entry.profile, entry.settings, context.clock, own));
+    this.commander = new Commander({
+      device: () => this.poller.device,
+      failed: (cause) => this.warn('a command did not reach the asset', cause),
+      progressed: written,
+    });
+  }
+
+  protected progressed(): void {
+    this.alarm(ASSET_SILENT, this.causeOfLoss());
+    const troubles = this.poller.device?.troubles();
+    if (!troubles) return;
+    this.alarm(UNCONTROLLABLE, troubles.uncontrollable);
+    this.alarm(WRITE_REFUSED, troubles.writeRefused);
+    this.alarm(REVERT_TIMER_STUCK, troubles.revertTimer);
+    this.alarm(RATING_DIFFERS, troubles.ratingDiffers);
+    this.alarm(FLASH_WEAR, troubles.flashWear);
+    this.alarm(OWN_LIMITER, troubles.ownLimiter);
+    void this.commander.deliver();
+  }
+}
