@@ -1,4 +1,4 @@
-// Pins the release that is checked out and built: npx tsx build/run.ts test/release/record.ts FOLDER
+// Pins the release that is checked out and built: npx tsx build/run.ts test/release/record.ts NAME
 import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { commandFacts, commandLine, keyFacts, nameFacts, toolFacts } from './offline.ts';
@@ -30,9 +30,9 @@ async function fillState(site, { terminal, netflex, rti, elia }) {
   await site.stop();
 }
 
-async function record(folder) {
-  if (!folder || existsSync(folder))
-    throw new Error('Give a folder that does not exist yet, such as test/release/1.2.0');
+async function record(release = '') {
+  const folder = join('test/release', release);
+  if (existsSync(folder)) throw new Error('Give the name of a release that is not pinned yet, such as 1.2.0');
   const save = (name, contents) => {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), contents);
