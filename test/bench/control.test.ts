@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { asset, ClosedLoop } from '../support/closed-loop.ts';
-import { PiLoop, SteppingLoop } from './control/baselines.ts';
-import { verdicts } from './control/report.ts';
-import { score } from './control/score.ts';
+import { PiLoop, SteppingLoop } from './control/days/baselines.ts';
+import { verdicts } from './control/days/report.ts';
+import { score } from './control/days/score.ts';
 
 const dayWith = (...assets) => ({
   durationMs: 200_000,

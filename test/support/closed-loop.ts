@@ -1,10 +1,9 @@
 import { decide, INITIAL_STATE } from '../../src/control/decide.ts';
-import { Physics } from '../../src/simulator/plant/physics.ts';
 import { siteSchema } from '../../src/site/site-schema.ts';
 import { tuningOf } from '../../src/site/tuning.ts';
+import { PlantLoop } from './plant-loop.ts';
 
-export const CYCLE_MS = 100;
-const POLL_MS = 200;
+export { CYCLE_MS } from './plant-loop.ts';
 
 const origin = { source: 'operator', reason: 'test' };
 export const exportLimit = (kw, more) => ({ kind: 'net-p', minKw: -kw, ...origin, ...more });
@@ -17,43 +16,40 @@ export const emergencyStop = (direction) => ({ kind: 'emergency-stop', direction
 /** `asset('solar', 1000)`. `settings` holds its keys in the site file, the rest goes to the simulator. */
 export const asset = (category, ratedKw, more) => ({ name: category, category, ratedKw, ...more });
 
-export function tuningFor({ assets, site, control }) {
-  const ratedKw = assets.reduce((sum, { ratedKw }) => sum + ratedKw, 0);
-  const device = (unit) => ({ profile: 'sunspec', modbus: `tcp://127.0.0.1:${1000 + unit}/1` });
-  return tuningOf(
-    siteSchema.parse({
-      site: { name: 'Testpark', import_kw: 2 * ratedKw, export_kw: 2 * ratedKw, ...site },
-      meter: device(0),
-      assets: assets.map(({ name, category, ratedKw, settings }, index) => ({
-        ...{ name, category, rated_kw: ratedKw },
-        ...device(index + 1),
-        ...settings,
-      })),
-      control,
-    }),
-  );
+/** The site file's keys for an asset: what an installer must enter, and `settings` over that. */
+export function siteFileEntry({ name, category, ratedKw, siteFileKw = ratedKw, settings, ...device }) {
+  const entry = { name, category, rated_kw: siteFileKw };
+  if (!device.minRunKw) return { ...entry, ...settings };
+  // Where percentages rest on the site file's rating, so does the minimum.
+  const inPercent = device.nameplate === false || device.minRunKw === ratedKw;
+  const minKw = inPercent ? (device.minRunKw / ratedKw) * siteFileKw : device.minRunKw;
+  return { ...entry, min_kw: minKw, min_off_s: (device.minOffMs ?? 0) / 1000, ...settings };
 }
 
+function settingsFor({ assets, site, control }) {
+  const ratedKw = assets.reduce((sum, { ratedKw }) => sum + ratedKw, 0);
+  const device = (unit) => ({ profile: 'sunspec', modbus: `tcp://127.0.0.1:${1000 + unit}/1` });
+  return siteSchema.parse({
+    site: { name: 'Testpark', import_kw: 2 * ratedKw, export_kw: 2 * ratedKw, ...site },
+    meter: device(0),
+    assets: assets.map((asset, index) => ({ ...device(index + 1), ...siteFileEntry(asset) })),
+    control,
+  });
+}
+
+export const tuningFor = (options) => tuningOf(settingsFor(options));
+
 /** The pure controller around the simulator's physics, with polling but without Modbus, so that days take seconds. */
-export class ClosedLoop {
-  nowMs = 0;
-  constraints = [];
+export class ClosedLoop extends PlantLoop {
   wishes = new Map();
-  /** Names of the devices that do not answer; `meter` is the meter. */
-  silent = new Set();
-  /** Stands between the controller and a machine: `(name, command) => command`. */
-  distort = (_name, command) => command;
+  probe = undefined;
+  stopping = false;
   state = INITIAL_STATE;
 
   constructor(options) {
-    this.options = options;
-    this.tuning = tuningFor(options);
-    this.physics = new Physics(options);
-    for (let ms = 0; ms < 60_000; ms += CYCLE_MS) this.physics.step(CYCLE_MS);
-  }
-
-  get exportKw() {
-    return -this.physics.netKw;
+    super(options);
+    this.settings = settingsFor(options);
+    this.tuning = tuningOf(this.settings);
   }
 
   /** A day in late April, when the real sun keeps the simulator's hours. */
@@ -61,65 +57,16 @@ export class ClosedLoop {
     return Date.UTC(2026, 3, 20, 0, -20) + this.physics.sky.hour * 3_600_000;
   }
 
-  /** Positive when it draws. */
-  kw(name) {
-    return this.physics.machine(name).pKw;
-  }
-
   of(name) {
     return this.decision.assets.find((entry) => entry.asset.name === name);
   }
 
-  /** Gives the lowest and highest that `measure` showed meanwhile. */
-  run(seconds, measure = () => this.exportKw) {
-    const seen = { lowest: Infinity, highest: -Infinity };
-    for (const endMs = this.nowMs + seconds * 1000; this.nowMs < endMs;) {
-      this.step();
-      seen.lowest = Math.min(seen.lowest, measure());
-      seen.highest = Math.max(seen.highest, measure());
-    }
-    return seen;
-  }
-
-  step() {
-    if (this.nowMs % POLL_MS === 0) this.readings = this.poll();
-    this.control().forEach((command, index) => {
-      const machine = this.physics.machines[index];
-      if (!this.silent.has(machine.name)) machine.obey(this.distort(machine.name, command));
-    });
-    this.physics.step(CYCLE_MS);
-    this.nowMs += CYCLE_MS;
-  }
-
   control() {
-    const inputs = {
-      nowMs: this.nowMs,
-      wallMs: this.wallMs,
-      constraints: this.constraints,
-      wishes: this.wishes,
-      ...this.readings,
-    };
+    const { nowMs, wallMs, constraints, wishes, probe, stopping } = this;
+    const { meter, assets, sensors } = this.readings;
+    const inputs = { nowMs, wallMs, constraints, wishes, probe, stopping, meter, assets, sensors };
     [this.state, this.decision] = decide(this.state, inputs, this.tuning);
     return this.decision.assets.map(({ command }) => command);
-  }
-
-  poll() {
-    const read = (name, value) =>
-      this.silent.has(name)
-        ? { quality: 'lost', cause: 'silent' }
-        : { quality: 'good', value, sampledAtMs: this.nowMs };
-    return {
-      meter: read('meter', this.physics.meter.sample),
-      assets: this.physics.machines.map((machine, index) =>
-        read(machine.name, {
-          pKw: machine.pKw,
-          qKvar: machine.qKvar,
-          socPercent: machine.category === 'storage' ? machine.socPercent : undefined,
-          reactiveRangeKvar: machine.reactiveRangeKvar,
-          ...this.options.assets[index].reports,
-        }),
-      ),
-    };
   }
 }
 

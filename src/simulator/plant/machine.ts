@@ -2,11 +2,38 @@ import { HOUR_MS } from '../../../hal/time-units.ts';
 import type { AssetCommand } from '../../control/command.ts';
 import type { Direction } from '../../control/constraint.ts';
 import { canConsume, canProduce, type AssetRating, type Category } from '../../control/site.ts';
+import { Readout } from './readout.ts';
+import type { StorageController } from './storage-controller.ts';
 
 export interface MachineOptions extends AssetRating {
   readonly deadTimeMs?: number;
   /** The time constant of the first-order lag. */
   readonly lagMs?: number;
+  /** Up and down, in % of its rating. None by default. */
+  readonly rampPercentPerS?: number;
+  /** What it gives at most with no limit, in % of its rating. Not for storage. */
+  readonly overloadPercent?: number;
+  /** It runs at this or more, or not at all. Equal to the rating for a machine that is on or off. */
+  readonly minRunKw?: number;
+  readonly minOffMs?: number;
+  /** How old its values are when its device first shows them, and how often they change. */
+  readonly dataAgeMs?: number;
+  readonly refreshMs?: number;
+  /** The limit on its apparent power, at which P goes first unless `qFirst` is set. None by default. */
+  readonly ratedKva?: number;
+  readonly qFirst?: boolean;
+  /** False for an inverter that gives no reactive power in the dark. */
+  readonly qAtNight?: boolean;
+  /** With nothing available it switches off, answers nobody and forgets its commands. */
+  readonly sleeps?: boolean;
+  /** A generator sheds all its power when the frequency is this many % of 50 Hz above 50.2 Hz. None by default. */
+  readonly droopPercent?: number;
+  /** Solar only: where its roof faces, from -90 for east to 90 for west. Without it, the day is a sine. */
+  readonly azimuthDeg?: number;
+  /** Storage only: its power falls off over this much of its charge before full and before empty. */
+  readonly taperPercent?: number;
+  /** Storage only. It rests by default. */
+  readonly controller?: StorageController;
   /** Either way. A third of the rating by default, and none for a load. */
   readonly reactiveRangeKvar?: number;
   /** Storage only. Two hours at its rating by default. */
@@ -24,6 +51,11 @@ export interface MachineOptions extends AssetRating {
   readonly limitScale?: number;
 }
 
+/** What a machine's device can report. */
+export type MachineValues = Readonly<
+  Pick<Machine, 'pKw' | 'qKvar' | 'socPercent' | 'availableKw' | 'maxChargeKw' | 'maxDischargeKw'>
+>;
+
 /** True while the contact is closed and the direction may run. */
 export type Breakers = Record<Direction, boolean>;
 
@@ -37,6 +69,11 @@ const TYPICAL_RESPONSE: Record<Category, { deadTimeMs: number; lagMs: number }> 
   load: { deadTimeMs: 500, lagMs: 500 },
 };
 const ONE_WAY_EFFICIENCY = 0.95;
+const DROOP_FROM_HZ = 50.2;
+/** The part of its power that a taper leaves, so that a battery does get full. */
+const END_OF_TAPER = 0.05;
+/** Below this part of its rating, it is night for an inverter. */
+const DARK = 0.01;
 /** A lag is over when this little is left, in kW or kvar. */
 const SETTLED = 1e-6;
 
@@ -48,16 +85,30 @@ export class Machine implements AssetRating {
   readonly reactiveRangeKvar: number;
   readonly capacityKwh: number;
   readonly unlimited: AssetCommand;
+  /** Its rating with the overload. */
+  readonly mostKw: number;
+  readonly minRunKw: number;
+  readonly minOffMs: number;
+  readonly ratedKva: number | undefined;
+  readonly qFirst: boolean;
 
   pKw = 0;
   qKvar = 0;
   /** What it could deliver now with no limit, or for a load its demand. Never negative. */
   availableKw = 0;
+  /** The same after its droop and its kVA limit. For storage: where its own controller takes it, positive to charge. */
+  unlimitedKw = 0;
+  /** What the controller of storage wants, positive to charge. */
+  ownKw = 0;
+  /** How often a limit below its minimum has stopped it, and how often it has started again. */
+  stops = 0;
+  starts = 0;
   /** The command in force: the last one whose dead time has passed. */
   command: AssetCommand;
 
   deadTimeMs: number;
   lagMs: number;
+  rampPercentPerS: number;
   socPercent: number;
   /** Takes the place of the weather, or of a load's full demand, while it is set. */
   fixedAvailableKw: number | undefined;
@@ -72,6 +123,17 @@ export class Machine implements AssetRating {
   private readonly underWay: { readonly dueMs: number; readonly command: AssetCommand }[] = [];
   /** The limit as the machine's own controller has followed it so far. */
   private ceilingKw: number;
+  /** The command as the ramp has let it through so far. */
+  private rampedKw: number;
+  private stoppedAtMs: number | undefined = undefined;
+  private readonly readout: Readout<MachineValues> | undefined;
+  private readonly dataAgeMs: number;
+  private readonly refreshMs: number;
+  private readonly qAtNight: boolean;
+  private readonly sleeps: boolean;
+  private readonly droopPercent: number;
+  private readonly taperPercent: number;
+  private readonly isStorage: boolean;
   private readonly produces: boolean;
   private readonly consumes: boolean;
   /** The part of an error that the lag removes in a step, kept because `exp` is most of a step's cost. */
@@ -96,7 +158,46 @@ export class Machine implements AssetRating {
     this.limitScale = options.limitScale ?? 1;
     this.unlimited = { minKw: this.produces ? -ratedKw : 0, maxKw: this.consumes ? ratedKw : 0 };
     this.command = this.unlimited;
-    this.ceilingKw = ratedKw;
+    this.isStorage = category === 'storage';
+    this.mostKw = ratedKw * (this.isStorage ? 1 : (options.overloadPercent ?? 100) / 100);
+    this.ceilingKw = this.mostKw;
+    this.rampedKw = this.isStorage ? 0 : this.mostKw;
+    this.rampPercentPerS = options.rampPercentPerS ?? Infinity;
+    this.minRunKw = options.minRunKw ?? 0;
+    this.minOffMs = options.minOffMs ?? 0;
+    this.ratedKva = options.ratedKva;
+    this.qFirst = options.qFirst ?? false;
+    this.qAtNight = options.qAtNight ?? true;
+    this.sleeps = options.sleeps ?? false;
+    this.droopPercent = options.droopPercent ?? Infinity;
+    this.taperPercent = options.taperPercent ?? 0;
+    this.dataAgeMs = options.dataAgeMs ?? 0;
+    this.refreshMs = options.refreshMs ?? 0;
+    const isLive = this.dataAgeMs === 0 && this.refreshMs === 0;
+    this.readout = isLive ? undefined : new Readout(this.measure(), () => this.measure());
+  }
+
+  /** Its values as its device shows them now. */
+  get shown(): MachineValues {
+    return this.readout?.shown ?? this;
+  }
+
+  get asleep(): boolean {
+    return this.sleeps && this.availableKw === 0;
+  }
+
+  /** True while it gives no reactive power for lack of light. */
+  get isDark(): boolean {
+    return this.asleep || (!this.qAtNight && this.availableKw < DARK * this.ratedKw);
+  }
+
+  /** What storage can take and give now. */
+  get maxChargeKw(): number {
+    return this.tapered(100 - this.socPercent);
+  }
+
+  get maxDischargeKw(): number {
+    return this.tapered(this.socPercent);
   }
 
   /** Takes effect after the dead time. Of the commands given between two steps, the last counts. */
@@ -113,8 +214,8 @@ export class Machine implements AssetRating {
     this.command = this.unlimited;
   }
 
-  /** `weatherFraction` is the part of its rating that sun or wind allows. */
-  step(dtMs: number, weatherFraction: number, breakers: Breakers): void {
+  /** `weatherFraction` is the part of its most that sun or wind allows. */
+  step(dtMs: number, weatherFraction: number, breakers: Breakers, frequencyHz = 50): void {
     while (this.underWay[0] && this.underWay[0].dueMs <= this.nowMs) {
       this.command = this.underWay[0].command;
       this.underWay.shift();
@@ -123,43 +224,103 @@ export class Machine implements AssetRating {
     if (dtMs !== this.lag.dtMs || this.lagMs !== this.lag.lagMs) {
       this.lag = { dtMs, lagMs: this.lagMs, gain: this.lagMs > 0 ? 1 - Math.exp(-dtMs / this.lagMs) : 1 };
     }
-    this.availableKw = this.running
-      ? clamp(this.fixedAvailableKw ?? weatherFraction * this.ratedKw, 0, this.ratedKw)
-      : 0;
+    this.availableKw = this.running ? clamp(this.fixedAvailableKw ?? weatherFraction * this.mostKw, 0, this.mostKw) : 0;
+    if (this.asleep) this.forgetCommands();
 
     const mayProduce = this.running && this.produces && breakers.production;
     const mayConsume = this.running && this.consumes && breakers.consumption;
-    if (!mayProduce && !mayConsume) {
-      this.pKw = this.qKvar = this.ceilingKw = 0;
-      return;
+    if (mayProduce || mayConsume) {
+      if (this.isStorage) this.stepStorage(dtMs, mayProduce, mayConsume);
+      else if (this.produces) this.stepGenerator(dtMs, frequencyHz);
+      else this.stepLoad(dtMs);
+      this.stepReactive();
+      if (this.isStorage) this.store(dtMs);
+    } else {
+      this.pKw = this.qKvar = this.ceilingKw = this.rampedKw = this.unlimitedKw = 0;
     }
-    if (this.category === 'storage') this.stepStorage(dtMs, mayProduce, mayConsume);
-    else if (this.produces) this.pKw = 0 - this.runUpTo(-this.command.minKw);
-    else this.pKw = this.runUpTo(this.command.maxKw);
-
-    const range = this.reactiveRangeKvar;
-    this.qKvar = this.follow(this.qKvar, clamp(this.command.qKvar ?? 0, -range, range));
+    this.readout?.step(dtMs, this.refreshMs, this.dataAgeMs);
   }
 
-  /** A limit acts through the lag. What is available acts at once. */
-  private runUpTo(commandedKw: number): number {
-    const limitKw = clamp(commandedKw, 0, this.ratedKw);
+  private stepGenerator(dtMs: number, frequencyHz: number): void {
+    const shed = (frequencyHz - DROOP_FROM_HZ) / 50 / (this.droopPercent / 100);
+    const kept = shed > 0 ? Math.max(1 - shed, 0) : 1;
+    this.unlimitedKw = kept * this.availableKw;
+    this.pKw = 0 - kept * this.runUpTo(dtMs, -this.command.minKw);
+  }
+
+  private stepLoad(dtMs: number): void {
+    this.unlimitedKw = this.availableKw;
+    this.pKw = this.runUpTo(dtMs, this.command.maxKw);
+  }
+
+  /** A limit acts through the ramp and the lag. What is available acts at once. */
+  private runUpTo(dtMs: number, commandedKw: number): number {
+    const { availableKw } = this;
+    let limitKw = commandedKw >= this.ratedKw ? this.mostKw : Math.max(commandedKw, 0);
+    if (this.minRunKw > 0 && !this.runsAt(limitKw)) limitKw = 0;
     // A cut starts from the present output, not from headroom that was not in use.
-    const fromKw = Math.min(this.ceilingKw, Math.max(limitKw, this.availableKw));
-    this.ceilingKw = this.follow(fromKw, limitKw);
-    return Math.min(this.ceilingKw, this.availableKw);
+    if (limitKw < this.rampedKw) this.rampedKw = Math.min(this.rampedKw, Math.max(limitKw, availableKw));
+    limitKw = this.rampTo(dtMs, limitKw);
+    this.ceilingKw = this.follow(Math.min(this.ceilingKw, Math.max(limitKw, availableKw)), limitKw);
+    return Math.min(this.ceilingKw, availableKw);
+  }
+
+  /** A limit below its minimum stops it, and it starts again only after its time off. */
+  private runsAt(limitKw: number): boolean {
+    const enough = limitKw >= this.minRunKw - SETTLED;
+    if (!enough && this.stoppedAtMs === undefined) {
+      this.stoppedAtMs = this.nowMs;
+      this.stops += 1;
+    } else if (enough && this.stoppedAtMs !== undefined && this.nowMs - this.stoppedAtMs >= this.minOffMs) {
+      this.stoppedAtMs = undefined;
+      this.starts += 1;
+    }
+    return this.stoppedAtMs === undefined;
   }
 
   private stepStorage(dtMs: number, mayDischarge: boolean, mayCharge: boolean): void {
     const powerKw = this.availableKw;
-    const lowestKw = mayDischarge && this.socPercent > 0 ? -powerKw : 0;
-    const highestKw = mayCharge && this.socPercent < 100 ? powerKw : 0;
-    const nearestZeroKw = clamp(0, this.command.minKw, this.command.maxKw);
-    this.pKw = clamp(this.follow(this.pKw, clamp(nearestZeroKw, -powerKw, powerKw)), lowestKw, highestKw);
+    const lowestKw = mayDischarge ? -this.maxDischargeKw : 0;
+    const highestKw = mayCharge ? this.maxChargeKw : 0;
+    this.unlimitedKw = clamp(this.ownKw, lowestKw, highestKw);
+    const targetKw = clamp(clamp(this.ownKw, this.command.minKw, this.command.maxKw), -powerKw, powerKw);
+    this.rampedKw = clamp(this.rampedKw, lowestKw, highestKw);
+    this.pKw = clamp(this.follow(this.pKw, this.rampTo(dtMs, targetKw)), lowestKw, highestKw);
+  }
 
+  private store(dtMs: number): void {
     const storedKw = this.pKw > 0 ? this.pKw * ONE_WAY_EFFICIENCY : this.pKw / ONE_WAY_EFFICIENCY;
     this.socPercent = clamp(this.socPercent + (100 * storedKw * dtMs) / HOUR_MS / this.capacityKwh, 0, 100);
     if (this.socPercent === 0) this.availableKw = 0;
+  }
+
+  private tapered(roomPercent: number): number {
+    if (!this.running || roomPercent <= 0) return 0;
+    const powerKw = clamp(this.fixedAvailableKw ?? this.ratedKw, 0, this.ratedKw);
+    return powerKw * clamp(roomPercent / this.taperPercent, END_OF_TAPER, 1);
+  }
+
+  private stepReactive(): void {
+    const range = this.isDark ? 0 : this.reactiveRangeKvar;
+    this.qKvar = this.follow(this.qKvar, clamp(this.command.qKvar ?? 0, -range, range));
+    const kva = this.ratedKva;
+    if (kva === undefined) return;
+    const roomKw = this.qFirst ? besides(kva, this.qKvar) : kva;
+    this.pKw = clamp(this.pKw, -roomKw, roomKw);
+    this.unlimitedKw = clamp(this.unlimitedKw, -roomKw, roomKw);
+    const roomKvar = besides(kva, this.pKw);
+    this.qKvar = clamp(this.qKvar, -roomKvar, roomKvar);
+  }
+
+  private measure(): MachineValues {
+    const { pKw, qKvar, socPercent, availableKw } = this;
+    return { pKw, qKvar, socPercent, availableKw, maxChargeKw: this.maxChargeKw, maxDischargeKw: this.maxDischargeKw };
+  }
+
+  private rampTo(dtMs: number, targetKw: number): number {
+    if (this.rampPercentPerS === Infinity) return (this.rampedKw = targetKw);
+    const stepKw = (this.rampPercentPerS / 100) * this.ratedKw * (dtMs / 1000);
+    return (this.rampedKw = clamp(targetKw, this.rampedKw - stepKw, this.rampedKw + stepKw));
   }
 
   private follow(value: number, target: number): number {
@@ -169,4 +330,9 @@ export class Machine implements AssetRating {
 
 function clamp(value: number, low: number, high: number): number {
   return Math.min(Math.max(value, low), high);
+}
+
+/** What an apparent power leaves for one of P and Q beside the other. */
+export function besides(kva: number, other: number): number {
+  return Math.sqrt(Math.max(kva * kva - other * other, 0));
 }

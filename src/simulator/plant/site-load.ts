@@ -8,6 +8,8 @@ export class SiteLoad {
   noiseKw = 0;
   /** A motor of this size switches on and off, minutes apart. */
   stepKw = 0;
+  /** Makes the motor switch at this fixed interval. */
+  stepEveryMs: number | undefined;
   pKw = 0;
   qKvar = 0;
 
@@ -21,7 +23,7 @@ export class SiteLoad {
   }
 
   step(dtMs: number): void {
-    this.untilSwitchMs -= dtMs;
+    this.untilSwitchMs = Math.min(this.untilSwitchMs, this.stepEveryMs ?? Infinity) - dtMs;
     if (this.untilSwitchMs <= 0) {
       this.motorOn = !this.motorOn;
       this.untilSwitchMs = this.spellMs();
@@ -32,6 +34,6 @@ export class SiteLoad {
   }
 
   private spellMs(): number {
-    return between(this.draw, 30_000, 300_000);
+    return this.stepEveryMs ?? between(this.draw, 30_000, 300_000);
   }
 }

@@ -1,9 +1,21 @@
 import { HOUR_MS } from '../../../hal/time-units.ts';
 import { between, type Draw } from './noise.ts';
+import type { Roof } from './roof.ts';
 
 /** A number is a fixed fraction of full sun. */
 export type Sun = 'full' | 'clear-day' | 'broken-cloud' | number;
 
+type Range = readonly [low: number, high: number];
+
+/** Broken cloud: the light moves between full sun and a shade over an edge, and then holds for a while. */
+export interface Clouds {
+  readonly edgeMs: Range;
+  readonly holdMs: Range;
+  /** The fraction of the light that a cloud lets through. */
+  readonly shade: Range;
+}
+
+const CUMULUS: Clouds = { edgeMs: [4_000, 15_000], holdMs: [10_000, 150_000], shade: [0.2, 0.65] };
 const SUNRISE_HOUR = 5;
 const SUNSET_HOUR = 19;
 /** A shadow at 15 m/s over a park of 300 m. */
@@ -29,6 +41,7 @@ export class Sky {
     public sun: Sun,
     public hour: number,
     private readonly draw: Draw,
+    private readonly clouds: Clouds = CUMULUS,
   ) {
     this.newest = { startMs: -CROSSING_MS, edgeMs: 1, endMs: between(draw, 5_000, 40_000), from: 1, to: 1 };
   }
@@ -44,11 +57,12 @@ export class Sky {
   }
 
   /** The fraction of full sun at a position from 0, the windward edge of the park, to 1. */
-  fractionAt(position: number): number {
+  fractionAt(position: number, roof?: Roof): number {
     if (typeof this.sun === 'number') return this.sun;
     if (this.sun === 'full') return 1;
     if (this.hour <= SUNRISE_HOUR || this.hour >= SUNSET_HOUR) return 0;
-    const clear = Math.sin((Math.PI * (this.hour - SUNRISE_HOUR)) / (SUNSET_HOUR - SUNRISE_HOUR));
+    const clear =
+      roof?.lightAt(this.hour) ?? Math.sin((Math.PI * (this.hour - SUNRISE_HOUR)) / (SUNSET_HOUR - SUNRISE_HOUR));
     return this.sun === 'clear-day' ? clear : clear * this.throughClouds(this.nowMs - position * CROSSING_MS);
   }
 
@@ -59,8 +73,8 @@ export class Sky {
   }
 
   private spellAfter({ endMs: startMs, to: from }: Spell): Spell {
-    const edgeMs = between(this.draw, 4_000, 15_000);
-    const endMs = startMs + edgeMs + between(this.draw, 10_000, 150_000);
-    return { startMs, edgeMs, endMs, from, to: from === 1 ? between(this.draw, 0.2, 0.65) : 1 };
+    const edgeMs = between(this.draw, ...this.clouds.edgeMs);
+    const endMs = startMs + edgeMs + between(this.draw, ...this.clouds.holdMs);
+    return { startMs, edgeMs, endMs, from, to: from === 1 ? between(this.draw, ...this.clouds.shade) : 1 };
   }
 }

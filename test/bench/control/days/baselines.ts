@@ -1,11 +1,13 @@
-import { ClosedLoop, CYCLE_MS } from '../../support/closed-loop.ts';
+import { ClosedLoop, CYCLE_MS } from '../../../support/closed-loop.ts';
 import { RATED_KW } from './days.ts';
 
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 /** The limit as Koppel's own release setting lets it be used: a cut at once, a release along the ramp. */
-export const ramped = (earlierKw, limitKw, tuning) =>
-  Math.min(limitKw, earlierKw + tuning.releasePerMs * CYCLE_MS * tuning.totalRatedKw);
+export const ramped = (earlierKw, limitKw, settings) =>
+  Math.min(limitKw, earlierKw + (settings.control.release_percent_per_s / 100 / 1000) * CYCLE_MS * totalKw(settings));
+
+const totalKw = ({ assets }) => assets.reduce((sum, asset) => sum + asset.rated_kw, 0);
 
 /** What the baselines share: Koppel's readings and release ramp, and the battery before any curtailment. */
 class Baseline extends ClosedLoop {
@@ -13,15 +15,15 @@ class Baseline extends ClosedLoop {
 
   /** Here power is positive when produced. `outputKw` is the generators' less what the battery takes. */
   look() {
-    this.limitKw = ramped(this.limitKw, -this.constraints[0].minKw, this.tuning);
+    this.limitKw = ramped(this.limitKw, -this.constraints[0].minKw, this.settings);
     const seen = { generatedKw: 0, outputKw: 0, outputKvar: 0, rangeKvar: 0, roomKw: 0 };
-    this.tuning.assets.forEach((asset, index) => {
+    this.settings.assets.forEach((asset, index) => {
       const { pKw, qKvar, socPercent, reactiveRangeKvar } = this.readings.assets[index].value;
       seen.outputKw -= pKw;
       seen.outputKvar += qKvar;
       seen.rangeKvar += reactiveRangeKvar;
       if (asset.category !== 'storage') seen.generatedKw -= pKw;
-      else if (socPercent < asset.socMaxPercent) seen.roomKw += asset.ratedKw;
+      else if (socPercent < asset.soc_max_percent) seen.roomKw += asset.rated_kw;
     });
     return seen;
   }
@@ -38,8 +40,8 @@ class Baseline extends ClosedLoop {
   /** Generators may make `outputKw` plus what the one battery can take, and the battery takes their surplus. */
   share(seen, outputKw, outputKvar, shareBy) {
     const chargeKw = clamp(seen.generatedKw - outputKw, 0, seen.roomKw);
-    return this.tuning.assets.map(({ category, ratedKw }, index) => {
-      const qKvar = outputKvar === undefined ? undefined : (outputKvar * ratedKw) / this.tuning.totalRatedKw;
+    return this.settings.assets.map(({ category, rated_kw: ratedKw }, index) => {
+      const qKvar = outputKvar === undefined ? undefined : (outputKvar * ratedKw) / totalKw(this.settings);
       if (category === 'storage') return { minKw: chargeKw, maxKw: ratedKw, qKvar };
       const part = ratedKw / RATED_KW;
       // By output, an array in the sun takes over what one in the shade cannot deliver.

@@ -1,6 +1,6 @@
-import { seededRandom } from '../../../hal/virtual/random.ts';
-import { between } from '../../../src/simulator/plant/noise.ts';
-import { asset, CYCLE_MS } from '../../support/closed-loop.ts';
+import { seededRandom } from '../../../../hal/virtual/random.ts';
+import { between } from '../../../../src/simulator/plant/noise.ts';
+import { asset, CYCLE_MS } from '../../../support/closed-loop.ts';
 
 /** The generators of every day together. "Rated" means this, without the battery. */
 export const RATED_KW = 2000;

@@ -1,5 +1,5 @@
-import { Physics } from '../../../src/simulator/plant/physics.ts';
-import { CYCLE_MS } from '../../support/closed-loop.ts';
+import { Physics } from '../../../../src/simulator/plant/physics.ts';
+import { CYCLE_MS } from '../../../support/closed-loop.ts';
 import { clamp, ramped } from './baselines.ts';
 import { RATED_KW } from './days.ts';
 
@@ -20,12 +20,12 @@ export class Ideal {
   /** What the site would export with no curtailment and no charging. */
   freeExportKw = 0;
 
-  constructor(physics, tuning) {
+  constructor(physics, settings) {
     this.physics = physics;
-    this.tuning = tuning;
+    this.settings = settings;
     this.generators = physics.machines.filter(({ category }) => category !== 'storage');
     this.battery = physics.machines.find(({ category }) => category === 'storage');
-    const fullPercent = tuning.assets.find(({ category }) => category === 'storage')?.socMaxPercent;
+    const fullPercent = settings.assets.find(({ category }) => category === 'storage')?.soc_max_percent;
     this.roomKwh = this.battery ? ((fullPercent - this.battery.socPercent) / 100) * this.battery.capacityKwh : 0;
   }
 
@@ -33,7 +33,7 @@ export class Ideal {
     const { load, lossPercent, fullPowerKw } = this.physics;
     const kvar = qKvar ?? load.qKvar;
     const lossKw = (kw) => ((lossPercent / 100) * (kw * kw + kvar * kvar)) / fullPowerKw;
-    this.limitKw = ramped(this.limitKw, limitKw, this.tuning);
+    this.limitKw = ramped(this.limitKw, limitKw, this.settings);
     this.availableKw = this.generators.reduce((sum, { availableKw }) => sum + availableKw, 0);
     this.freeExportKw = this.availableKw - load.pKw - lossKw(this.availableKw - load.pKw);
     const usableKw = this.limitKw + load.pKw + lossKw(this.limitKw + lossKw(this.limitKw));

@@ -1,4 +1,4 @@
-import { CYCLE_MS, exportLimit, reactiveBand } from '../../support/closed-loop.ts';
+import { CYCLE_MS, exportLimit, reactiveBand } from '../../../support/closed-loop.ts';
 import { RATED_KW } from './days.ts';
 import { CYCLE_H, Ideal, ownResponseMs, TOLERANCE_KW } from './ideal.ts';
 
@@ -27,7 +27,7 @@ export class SteadyError {
 /** Runs a day and judges the true power at the connection point, never the meter's. */
 export function score(day, loop, watch = undefined) {
   const { physics } = loop;
-  const ideal = new Ideal(physics, loop.tuning);
+  const ideal = new Ideal(physics, loop.settings);
   const steady = { p: new SteadyError(), q: new SteadyError() };
   const kwh = { over: 0, allowed: 0, kept: 0, ideal: 0 };
   const cuts = [];
