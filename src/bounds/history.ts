@@ -11,6 +11,8 @@ export const HISTORY_BOUNDS = {
   keepMs: 731 * DAY_MS,
   /** The disk space of the quarter hours. */
   quartersBytes: 64 * MB,
+  /** The disk space of what the quarter hours' curtailed energy rests on. */
+  estimatesBytes: 32 * MB,
   /** The disk space of the events. */
   eventsBytes: 128 * MB,
   /** One file of quarter hours or events. */

@@ -7,7 +7,8 @@ import type { AssetRating } from './site.ts';
 export type AssetState = 'unknown' | 'free' | 'limited' | 'ramping' | 'not-following' | 'off';
 
 /** What a figure of available power rests on. */
-export type Basis = 'own-output' | 'device' | 'sensor' | 'peers' | 'last-output';
+export const BASES = ['own-output', 'device', 'sensor', 'peers', 'last-output'] as const;
+export type Basis = (typeof BASES)[number];
 /** From best to worst. */
 export const QUALITIES = ['measured', 'referenced', 'rough'] as const;
 export type Quality = (typeof QUALITIES)[number];
@@ -38,9 +39,21 @@ export interface AssetSnapshot {
   readonly availability?: { readonly basis: Basis; readonly quality: Quality };
 }
 
+/** What a reported figure rests on. The basis is unknown for one that was stored without it. */
+export interface Estimate {
+  readonly basis: Basis | 'unknown';
+  readonly quality: Quality;
+}
+
+export interface EnergyPart extends Estimate {
+  readonly kwh: number;
+}
+
 /** The energy that generators were kept from producing by one source for one reason, since the first start. */
 export interface CurtailedEnergy extends Origin {
   readonly kwh: number;
+  /** They add up to `kwh`. */
+  readonly parts: readonly EnergyPart[];
 }
 
 export interface ServiceDelivery {

@@ -1,7 +1,8 @@
 import type { Origin } from '../control/constraint.ts';
 import type { Bound, Envelope } from '../control/envelope.ts';
 import { valueOf } from '../control/reading.ts';
-import type { AssetSnapshot, Snapshot } from '../control/snapshot.ts';
+import type { AssetSnapshot, AssetState, Estimate, LearnedResponse, Snapshot } from '../control/snapshot.ts';
+import { curtailedKwOf, estimateOf } from './curtailment.ts';
 import type { Status } from './status.ts';
 
 // People say "exporting 300 kW", not "-300 kW", so nothing here has a sign.
@@ -24,6 +25,24 @@ const MODES = {
   stop: 'not controlling the plant',
 };
 
+const BASIS_WORDS: Readonly<Record<Estimate['basis'], string>> = {
+  'own-output': 'from its own output',
+  device: "from the device's own figure",
+  sensor: 'from the irradiance sensor',
+  peers: 'from generators that run free',
+  'last-output': 'from its last free output',
+  unknown: 'with no basis recorded',
+};
+
+const STATE_WORDS: Readonly<Record<AssetState, string>> = {
+  unknown: 'state unknown',
+  free: 'free',
+  limited: 'limited',
+  ramping: 'ramping',
+  'not-following': 'NOT FOLLOWING',
+  off: 'off',
+};
+
 const OPPOSITES = { export: 'import', import: 'export', production: 'consumption', consumption: 'production' };
 
 /** A power within this share of its limit is at the limit: a meter wanders. */
@@ -40,6 +59,26 @@ export function originInWords({ source, reason }: Origin): string {
 
 export function kwInWords(kw: number): string {
   return `${Number(kw.toFixed(Math.abs(kw) < 100 ? 1 : 0))} kW`;
+}
+
+export function estimateInWords({ quality, basis }: Estimate): string {
+  return `${quality}, ${BASIS_WORDS[basis]}`;
+}
+
+export function stateInWords(state: AssetState): string {
+  return STATE_WORDS[state];
+}
+
+/** Undefined until something has been learned. */
+export function learnedInWords({ delayMs, rampKwPerS, dataAgeMs }: LearnedResponse): string | undefined {
+  const seconds = (ms: number): string => `${(Math.abs(ms) / 1000).toFixed(1)} s`;
+  const parts: string[] = [];
+  if (delayMs !== undefined) parts.push(`responds after ${seconds(delayMs)}`);
+  if (rampKwPerS !== undefined) parts.push(`ramps at ${Number(rampKwPerS.toPrecision(3))} kW/s`);
+  if (dataAgeMs !== undefined) {
+    parts.push(`readings ${seconds(dataAgeMs)} ${dataAgeMs < 0 ? 'newer' : 'older'} than the meter's`);
+  }
+  return parts.join(', ') || undefined;
 }
 
 export function netPowerInWords(pKw: number): string {
@@ -118,17 +157,26 @@ export function connectionInWords({ meter, envelope }: Snapshot): string {
 /** What holds the plant back now, and on whose word. */
 export function bindingInWords({ envelope, assets }: Snapshot): string {
   const held = new Map<string, string[]>();
-  for (const { asset, heldBy } of assets) {
-    if (heldBy) held.set(originInWords(heldBy), [...(held.get(originInWords(heldBy)) ?? []), asset.name]);
+  for (const each of assets) {
+    if (!each.heldBy) continue;
+    const how = `${isRampingBack(each) ? 'ramping back after a limit by' : 'held back by'} ${originInWords(each.heldBy)}`;
+    held.set(how, [...(held.get(how) ?? []), each.asset.name]);
   }
   const sentences = [
     ...Object.entries(envelope.stops).map(([direction, by]) => `All ${direction} is stopped by ${originInWords(by)}.`),
-    ...[...held].map(([by, names]) => `${names.join(', ')} ${names.length > 1 ? 'are' : 'is'} held back by ${by}.`),
+    ...[...held].map(([how, names]) => `${names.join(', ')} ${names.length > 1 ? 'are' : 'is'} ${how}.`),
   ];
   return sentences.join(' ') || 'Nothing holds the plant back.';
 }
 
-export function assetInWords({ asset, reading, command, heldBy, overrunKw, availableKw }: AssetSnapshot): string {
+/** Its limit is gone, and what it still misses is that limit's doing. */
+function isRampingBack({ asset, command, heldBy }: AssetSnapshot): boolean {
+  const isOpen = Math.max(-command.minKw, command.maxKw) >= asset.ratedKw;
+  return heldBy !== undefined && asset.category !== 'storage' && isOpen;
+}
+
+export function assetInWords(snapshot: AssetSnapshot): string {
+  const { asset, reading, command, heldBy, overrunKw, availableKw = 0 } = snapshot;
   const sample = valueOf(reading);
   const stores = asset.category === 'storage';
   const [gives, takes] = stores ? ['discharging', 'charging'] : ['producing', 'consuming'];
@@ -140,12 +188,14 @@ export function assetInWords({ asset, reading, command, heldBy, overrunKw, avail
   if (sample?.socPercent !== undefined) parts.push(`${Math.round(sample.socPercent)} % full`);
   if (command.minKw > 0) parts.push(`told to take at least ${kwInWords(command.minKw)}`);
   else if (command.maxKw < 0) parts.push(`told to give at least ${kwInWords(-command.maxKw)}`);
+  else if (isRampingBack(snapshot)) parts.push('ramping back after a limit');
   else if (heldBy && stores) {
     parts.push(`may give ${kwInWords(-command.minKw)} and take ${kwInWords(command.maxKw)}`);
   } else if (heldBy) parts.push(`limited to ${kwInWords(Math.max(-command.minKw, command.maxKw))}`);
   // A generator that has been held back since the start has not shown what it can do.
-  if (heldBy && availableKw !== undefined && availableKw > (1 + AT_LIMIT_SHARE) * -command.minKw) {
-    parts.push(`an estimated ${kwInWords(availableKw)} is available`);
+  const estimate = estimateOf(snapshot);
+  if (estimate && curtailedKwOf(snapshot) > AT_LIMIT_SHARE * availableKw) {
+    parts.push(`an estimated ${kwInWords(availableKw)} is available (${estimateInWords(estimate)})`);
   }
   if (overrunKw > 0) parts.push(`${kwInWords(overrunKw)} BEYOND its limit`);
   return parts.join(', ');

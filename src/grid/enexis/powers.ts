@@ -29,7 +29,9 @@ function producedKw({ reading }: AssetSnapshot): number | undefined {
   return sample && Math.max(0, -sample.pKw);
 }
 
+/** Nothing for a free generator, whatever its device says it could give: without a limit, Pmax equals Pact. */
 function heldBackKw(unit: AssetSnapshot): number | undefined {
+  if (!unit.heldBy) return 0;
   const kw = producedKw(unit);
   return kw === undefined || unit.availableKw === undefined ? undefined : Math.max(0, unit.availableKw - kw);
 }

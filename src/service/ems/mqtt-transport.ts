@@ -11,7 +11,7 @@ import type { EmsMqttSettings } from './settings.ts';
 import type { Transport, TransportContext } from './transport.ts';
 import { parseWishMessage, type WishMessage } from './wish-message.ts';
 
-/** Rises when keys are added. A key never changes its meaning. */
+/** Keys may be added within a version. None changes its meaning. */
 const VERSION = 1;
 
 interface Point {

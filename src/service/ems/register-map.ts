@@ -1,10 +1,12 @@
 import type { Origin } from '../../control/constraint.ts';
 import type { AssetRating, Category, SiteRatings } from '../../control/site.ts';
-import { ASSET_VALUES, LIMITS, METER_VALUES, type SiteState } from './site-state.ts';
+import { type AssetState, type Estimate, QUALITIES, type Quality } from '../../control/snapshot.ts';
+import { kwhOf } from '../curtailment.ts';
+import { ASSET_VALUES, type Availability, LIMITS, METER_VALUES, type SiteState } from './site-state.ts';
 import { ASSET_WISHES, SITE_WISHES, type WishKey, type WishValues } from './wish-list.ts';
 
 /** Rises when registers are added. A register never moves or changes its meaning. */
-const MAP_VERSION = 2;
+const MAP_VERSION = 3;
 
 export const BLOCK_WORDS = 100;
 export const HEARTBEAT = 1000;
@@ -17,6 +19,23 @@ const ASSET_WISHES_AT = 80;
 const TEXT_WORDS = 12;
 
 const CATEGORY_CODES: Record<Category, number> = { solar: 1, wind: 2, chp: 3, storage: 4, ev: 5, load: 6, other: 7 };
+const QUALITY_CODES: Record<Quality, number> = { measured: 1, referenced: 2, rough: 3 };
+const BASIS_CODES: Record<Estimate['basis'], number> = {
+  unknown: 0,
+  'own-output': 1,
+  device: 2,
+  sensor: 3,
+  peers: 4,
+  'last-output': 5,
+};
+const STATE_CODES: Record<AssetState, number> = {
+  unknown: 0,
+  free: 1,
+  limited: 2,
+  ramping: 3,
+  'not-following': 4,
+  off: 5,
+};
 
 export interface MapContent {
   readonly site: SiteRatings;
@@ -55,6 +74,7 @@ function assetAt(address: number, site: SiteRatings): AssetRating | undefined {
 function siteBlock({ site, state, wishesLive, heartbeatS }: MapContent): Block {
   const curtailedKwh = (counts: (origin: Origin) => boolean): number =>
     state.curtailed.filter(counts).reduce((sum, { kwh }) => sum + kwh, 0);
+  const parts = state.curtailed.flatMap((each) => each.parts);
   const unixS = Math.floor(Date.parse(state.time) / 1000);
   return new Block()
     .words(0, [MAP_VERSION, site.assets.length, Number(wishesLive), Number(state.clock_synchronised)])
@@ -65,7 +85,19 @@ function siteBlock({ site, state, wishesLive, heartbeatS }: MapContent): Block {
       METER_VALUES.map((key) => state.meter[key]),
     )
     .floats(18, [state.available_kw, site.exportKw, site.importKw])
-    .floats(24, [curtailedKwh(() => true), curtailedKwh(({ source }) => source === 'ems')]);
+    .floats(24, [curtailedKwh(() => true), curtailedKwh(({ source }) => source === 'ems')])
+    .words(28, availabilityCodes(state))
+    .floats(
+      30,
+      QUALITIES.map((quality) => kwhOf(parts, quality)),
+    );
+}
+
+function availabilityCodes(of: Availability | undefined): number[] {
+  return [
+    of?.available_quality ? QUALITY_CODES[of.available_quality] : 0,
+    BASIS_CODES[of?.available_basis ?? 'unknown'],
+  ];
 }
 
 function limitsBlock(start: number, state: SiteState): Block {
@@ -89,6 +121,7 @@ function assetBlock(asset: AssetRating, { state, wishesFor }: MapContent): Block
       2,
       ASSET_VALUES.map((key) => values?.[key]),
     )
+    .words(36, [...availabilityCodes(values), STATE_CODES[values?.state ?? 'unknown']])
     .text(40, asset.name, 16)
     .origin(56, values?.held_by)
     .floats(

@@ -3,7 +3,8 @@ import type { Bound } from '../../control/envelope.ts';
 import { valueOf } from '../../control/reading.ts';
 import { rounded } from '../../control/rounding.ts';
 import { canProduce, type Category } from '../../control/site.ts';
-import type { AssetSnapshot, CurtailedEnergy, Snapshot } from '../../control/snapshot.ts';
+import type { AssetSnapshot, CurtailedEnergy, Estimate, Snapshot } from '../../control/snapshot.ts';
+import { estimateOf, estimateOfEnergy, estimateOfPower } from '../curtailment.ts';
 
 // These names are the keys of the `state` message. Null is missing.
 
@@ -40,20 +41,33 @@ export const ASSET_VALUES = [
 
 type Values<Keys extends readonly string[]> = Readonly<Record<Keys[number], number | null>>;
 
-export interface AssetState extends Values<typeof ASSET_VALUES> {
+/** What `available_kw` rests on. */
+export interface Availability {
+  readonly available_quality: Estimate['quality'] | null;
+  readonly available_basis: Estimate['basis'] | null;
+}
+
+/** With the quality and basis of its sum. */
+export interface Curtailed extends CurtailedEnergy {
+  readonly quality: Estimate['quality'] | null;
+  readonly basis: Estimate['basis'] | null;
+}
+
+export interface AssetState extends Values<typeof ASSET_VALUES>, Availability {
+  readonly state: AssetSnapshot['state'];
   readonly category: Category;
   readonly online: boolean;
   readonly held_by: Origin | null;
 }
 
 /** What the EMS can read, by either transport. */
-export interface SiteState {
+export interface SiteState extends Availability {
   readonly time: string;
   readonly clock_synchronised: boolean;
   readonly meter: Values<typeof METER_VALUES>;
   readonly available_kw: number | null;
   readonly limits: Readonly<Record<(typeof LIMITS)[number], Limit | null>>;
-  readonly curtailed: readonly CurtailedEnergy[];
+  readonly curtailed: readonly Curtailed[];
   readonly assets: Readonly<Record<string, AssetState>>;
 }
 
@@ -61,6 +75,7 @@ export function siteStateOf(snapshot: Snapshot): SiteState {
   const { netP, assetP, netQ, stops } = snapshot.envelope;
   const meter = valueOf(snapshot.meter);
   const generators = snapshot.assets.filter(({ asset }) => canProduce(asset) && asset.category !== 'storage');
+  const availableKw = shown(generators.reduce((sum, each) => sum + (each.availableKw ?? NaN), 0));
   return {
     time: new Date(snapshot.wallMs).toISOString(),
     clock_synchronised: snapshot.clockSynchronised,
@@ -70,7 +85,8 @@ export function siteStateOf(snapshot: Snapshot): SiteState {
       voltage_v: shown(meter?.voltageV),
       frequency_hz: shown(meter?.frequencyHz),
     },
-    available_kw: shown(generators.reduce((sum, { availableKw }) => sum + (availableKw ?? NaN), 0)),
+    available_kw: availableKw,
+    ...availabilityOf(availableKw === null ? undefined : estimateOfPower(generators)),
     limits: {
       max_export_kw: boundOf(netP.min, -1),
       max_import_kw: boundOf(netP.max, 1),
@@ -80,20 +96,33 @@ export function siteStateOf(snapshot: Snapshot): SiteState {
       stop_production: limitOf(1, stops.production),
       stop_consumption: limitOf(1, stops.consumption),
     },
-    curtailed: snapshot.curtailed.map(({ source, reason, kwh }) => ({ source, reason, kwh: rounded(kwh, DECIMALS) })),
+    curtailed: snapshot.curtailed.map(curtailedOf),
     assets: Object.fromEntries(snapshot.assets.map((each) => [each.asset.name, assetStateOf(each)])),
   };
 }
 
-function assetStateOf({ asset, reading, command, heldBy, availableKw }: AssetSnapshot): AssetState {
+function availabilityOf(estimate: Estimate | undefined): Availability {
+  return { available_quality: estimate?.quality ?? null, available_basis: estimate?.basis ?? null };
+}
+
+function curtailedOf({ source, reason, kwh, parts }: CurtailedEnergy): Curtailed {
+  const { quality = null, basis = null } = estimateOfEnergy(parts) ?? {};
+  const shownParts = parts.map((part) => ({ ...part, kwh: rounded(part.kwh, DECIMALS) }));
+  return { source, reason, kwh: rounded(kwh, DECIMALS), quality, basis, parts: shownParts };
+}
+
+function assetStateOf(snapshot: AssetSnapshot): AssetState {
+  const { asset, state, reading, command, heldBy, availableKw } = snapshot;
   const sample = valueOf(reading);
   return {
     category: asset.category,
     online: sample !== undefined,
+    state,
     rated_kw: asset.ratedKw,
     p_kw: shown(sample?.pKw),
     q_kvar: shown(sample?.qKvar),
     available_kw: shown(availableKw),
+    ...availabilityOf(estimateOf(snapshot)),
     soc_percent: shown(sample?.socPercent),
     max_charge_kw: shown(sample?.maxChargeKw),
     max_discharge_kw: shown(sample?.maxDischargeKw),
@@ -113,6 +142,6 @@ function limitOf(value: number | undefined, origin: Origin | undefined): Limit |
     : null;
 }
 
-function shown(value: number | undefined): number | null {
+export function shown(value: number | undefined): number | null {
   return value !== undefined && Number.isFinite(value) ? rounded(value, DECIMALS) : null;
 }

@@ -1,9 +1,20 @@
 import { formatLocalTime } from '../../config/local-time.ts';
-import { durationInWords, kwInWords, modeInWords, netPowerInWords, originInWords } from '../in-words.ts';
+import { estimateOfEnergy } from '../curtailment.ts';
+import {
+  durationInWords,
+  estimateInWords,
+  kwInWords,
+  modeInWords,
+  netPowerInWords,
+  originInWords,
+} from '../in-words.ts';
 import type { Explanation, LimitInForce } from './explain.ts';
 import type { Loss } from './quarters.ts';
 import type { AssetSecond } from './seconds.ts';
 import { limitInWords, sentenceOf } from './sentences.ts';
+
+/** Less would print as 0.0 kWh. */
+const LEAST_SHOWN_KWH = 0.05;
 
 type Of<Kind> = Extract<Explanation, { kind: Kind }>;
 
@@ -68,13 +79,17 @@ function powerInWords({ second, quarter }: Of<'running'>): string {
 }
 
 function spellInWords(spell: Loss, eurosPerMwh: number | undefined): string[] {
-  const { kwh, firstMs, lastMs } = spell;
+  const { kwh, parts, firstMs, lastMs } = spell;
+  const whole = estimateOfEnergy(parts);
+  const shown = parts.filter((part) => part.kwh >= LEAST_SHOWN_KWH).toSorted((a, b) => b.kwh - a.kwh);
   const euros =
     eurosPerMwh === undefined ? '' : `, or EUR ${eurosOf(kwh, eurosPerMwh).toFixed(2)} at ${eurosPerMwh} EUR/MWh`;
   return [
     `An estimated ${kwh.toFixed(1)} kWh was not produced${euros},`,
     `for ${originInWords(spell)},`,
     `from ${formatLocalTime(firstMs)} to ${formatLocalTime(lastMs)} (${durationInWords(lastMs - firstMs)}).`,
+    ...(whole ? [`The figure is ${shown.length > 1 ? `${whole.quality}:` : `${estimateInWords(whole)}.`}`] : []),
+    ...(shown.length > 1 ? shown.map((part) => `  ${part.kwh.toFixed(1)} kWh ${estimateInWords(part)}`) : []),
   ];
 }
 
@@ -85,7 +100,8 @@ function limitLines(limit: LimitInForce): string[] {
   ];
 }
 
-function assetInWords({ name, pKw, toldMinKw = 0, toldMaxKw = 0, availableKw, heldBy }: AssetSecond): string {
+function assetInWords(asset: AssetSecond): string {
+  const { name, pKw, toldMinKw = 0, toldMaxKw = 0, availableKw, availability, heldBy } = asset;
   const orders = [
     ...(toldMinKw > 0 ? [`take at least ${kwInWords(toldMinKw)}`] : []),
     ...(toldMaxKw < 0 ? [`give at least ${kwInWords(-toldMaxKw)}`] : []),
@@ -94,6 +110,7 @@ function assetInWords({ name, pKw, toldMinKw = 0, toldMaxKw = 0, availableKw, he
   ];
   const did = pKw === undefined ? 'did not answer' : `${pKw > 0 ? 'took' : 'gave'} ${kwInWords(Math.abs(pKw))}`;
   const could = availableKw === undefined ? '' : ` of an estimated ${kwInWords(availableKw)}`;
+  const basis = availability ? ` (${estimateInWords(availability)})` : '';
   const held = heldBy ? `; held by ${heldBy.source}` : '';
-  return `${name}: told to ${orders.join(' and ') || 'stay at 0 kW'}; ${did}${could}${held}`;
+  return `${name}: told to ${orders.join(' and ') || 'stay at 0 kW'}; ${did}${could}${basis}${held}`;
 }

@@ -6,7 +6,12 @@ import { Journal, type JournalContext } from '../../storage/journal/journal.ts';
 import { readJournal, type JournalDamage, type JournalEntry } from '../../storage/journal/reader.ts';
 import { listSegments } from '../../storage/journal/segment.ts';
 
-export const FOLDERS = { seconds: 'history-seconds', quarters: 'history-quarters', events: 'history-events' } as const;
+export const FOLDERS = {
+  seconds: 'history-seconds',
+  quarters: 'history-quarters',
+  estimates: 'history-estimates',
+  events: 'history-events',
+} as const;
 const FORMAT_VERSION = 1;
 
 export type Journals = Readonly<Record<keyof typeof FOLDERS, Journal>>;
@@ -26,6 +31,7 @@ export function openJournals(context: JournalContext): Journals {
   return {
     seconds: new Journal(context, { ...brief, folder: FOLDERS.seconds, maxBytes: BOUNDS.secondsBytes }),
     quarters: new Journal(favoured, { ...lasting, folder: FOLDERS.quarters, maxBytes: BOUNDS.quartersBytes }),
+    estimates: new Journal(favoured, { ...lasting, folder: FOLDERS.estimates, maxBytes: BOUNDS.estimatesBytes }),
     events: new Journal(favoured, { ...lasting, folder: FOLDERS.events, maxBytes: BOUNDS.eventsBytes }),
   };
 }

@@ -5,8 +5,9 @@ import { HISTORY_BOUNDS as BOUNDS } from '../../bounds/history.ts';
 import { valueOf } from '../../control/reading.ts';
 import { rounded } from '../../control/rounding.ts';
 import type { CurtailedEnergy, Snapshot } from '../../control/snapshot.ts';
-import type { Journal } from '../../storage/journal/journal.ts';
-import { FOLDERS, readDecoded, type Range } from './journals.ts';
+import { restoredParts, withPart } from '../curtailment.ts';
+import { encodeEstimates, KWH_DECIMALS, withEstimates } from './estimates.ts';
+import { FOLDERS, readDecoded, type Journals, type Range } from './journals.ts';
 
 /** With the first and the last moment at which energy was lost. */
 export interface Loss extends CurtailedEnergy {
@@ -46,7 +47,7 @@ export class QuartersRecorder {
   private part: Quarter | undefined;
   private previous: Pick<Snapshot, 'monotonicMs' | 'curtailed'> | undefined;
 
-  constructor(private readonly journal: Journal) {}
+  constructor(private readonly journals: Pick<Journals, 'quarters' | 'estimates'>) {}
 
   add(snapshot: Snapshot): void {
     const { monotonicMs, curtailed, clockSynchronised, envelope } = snapshot;
@@ -69,10 +70,15 @@ export class QuartersRecorder {
       maxKw: pKw,
       limitMinKw: envelope.netP.min?.kw,
       limitMaxKw: envelope.netP.max?.kw,
-      // The counter only adds at the end of its list, so places match.
+      // The counter only adds at the end of its lists, so places match.
       curtailed: curtailed.flatMap((total, index) => {
-        const kwh = total.kwh - (before.curtailed[index]?.kwh ?? 0);
-        return kwh > 0 ? [{ ...total, kwh, firstMs: wallMs, lastMs: wallMs }] : [];
+        const earlier = before.curtailed[index];
+        const kwh = total.kwh - (earlier?.kwh ?? 0);
+        if (kwh <= 0) return [];
+        const parts = total.parts
+          .map((part, place) => ({ ...part, kwh: part.kwh - (earlier?.parts[place]?.kwh ?? 0) }))
+          .filter((part) => part.kwh > 0);
+        return [{ ...total, kwh, parts, firstMs: wallMs, lastMs: wallMs }];
       }),
     };
     this.part = this.part ? joined(this.part, cycle) : cycle;
@@ -91,17 +97,23 @@ export class QuartersRecorder {
       part.curtailed.map((loss) => [
         loss.source,
         loss.reason,
-        rounded(loss.kwh, 4),
+        rounded(loss.kwh, KWH_DECIMALS),
         loss.firstMs - firstMs,
         loss.lastMs - firstMs,
       ]),
     ];
-    void this.journal.append(Buffer.from(JSON.stringify(cells)), firstMs);
+    void this.journals.quarters.append(Buffer.from(JSON.stringify(cells)), firstMs);
+    if (part.curtailed.length > 0) void this.journals.estimates.append(encodeEstimates(part.curtailed), firstMs);
   }
 }
 
 /** The parts that begin in the range, in the order of writing. */
 export function storedParts(storage: ReadableStorage, range: Range): AsyncGenerator<Quarter> {
+  return withEstimates(storedPowers(storage, range), storage, range);
+}
+
+/** As `storedParts`, for a reader that needs no losses: they all count as rough. */
+export function storedPowers(storage: ReadableStorage, range: Range): AsyncGenerator<Quarter> {
   return readDecoded(storage, FOLDERS.quarters, range, ({ wallMs, bytes }) => {
     const [spanMs, runningMs, measuredMs, synchronised, meanKw, minKw, maxKw, limitMinKw, limitMaxKw, losses] =
       partSchema.parse(JSON.parse(bytes.toString()));
@@ -109,6 +121,7 @@ export function storedParts(storage: ReadableStorage, range: Range): AsyncGenera
       source,
       reason,
       kwh,
+      parts: restoredParts(kwh),
       firstMs: wallMs + first,
       lastMs: wallMs + last,
     }));
@@ -152,7 +165,8 @@ export function withLoss(losses: readonly Loss[], loss: Loss): readonly Loss[] {
   const same = losses[index];
   if (!same) return [...losses, loss];
   const [firstMs, lastMs] = [Math.min(same.firstMs, loss.firstMs), Math.max(same.lastMs, loss.lastMs)];
-  return losses.with(index, { ...same, kwh: same.kwh + loss.kwh, firstMs, lastMs });
+  const parts = loss.parts.reduce(withPart, same.parts);
+  return losses.with(index, { ...same, kwh: same.kwh + loss.kwh, parts, firstMs, lastMs });
 }
 
 /** Combines two values, or gives the one that is known. */

@@ -5,7 +5,7 @@ import { storedEvents, type StoredEvent } from './events.ts';
 import { explain as explainMoment, type Explanation } from './explain.ts';
 import { explanationInWords } from './explanation-text.ts';
 import type { Range } from './journals.ts';
-import { joined, ofKnown, storedParts, storedQuarters, type Quarter } from './quarters.ts';
+import { joined, ofKnown, storedPowers, storedQuarters, type Quarter } from './quarters.ts';
 import { storedSeconds } from './seconds.ts';
 import { sentenceOf } from './sentences.ts';
 
@@ -40,7 +40,7 @@ export async function readPower(storage: ReadableStorage, range: Range, maxPoint
     if (series.points.length > 0) return series;
   }
   const steps = new Steps(range, BOUNDS.partMs, maxPoints);
-  for await (const part of storedParts(storage, range)) steps.add({ ...part, wallMs: part.firstMs }, part.measuredMs);
+  for await (const part of storedPowers(storage, range)) steps.add({ ...part, wallMs: part.firstMs }, part.measuredMs);
   return steps.series('quarters');
 }
 

@@ -21,7 +21,7 @@ export class HistoryRecorder {
     this.journals = openJournals(context);
     this.events = new EventRecorder(context.clock, this.journals.events);
     this.seconds = new SecondsRecorder(this.journals.seconds);
-    this.quarters = new QuartersRecorder(this.journals.quarters);
+    this.quarters = new QuartersRecorder(this.journals);
   }
 
   /** Alarms that stand already are recorded with the first cycle. */

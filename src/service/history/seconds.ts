@@ -3,8 +3,9 @@ import { HISTORY_BOUNDS as BOUNDS } from '../../bounds/history.ts';
 import { JOURNAL_BOUNDS } from '../../bounds/storage.ts';
 import type { Origin } from '../../control/constraint.ts';
 import { valueOf } from '../../control/reading.ts';
-import type { Snapshot } from '../../control/snapshot.ts';
+import { BASES, QUALITIES, type Estimate, type Snapshot } from '../../control/snapshot.ts';
 import type { Journal } from '../../storage/journal/journal.ts';
+import { estimateOf, UNRECORDED } from '../curtailment.ts';
 import { FOLDERS, readDecoded, type Range } from './journals.ts';
 import { fromTenths, packTable, toTenths, unpackTable, type Row } from './table.ts';
 
@@ -25,8 +26,9 @@ export interface AssetSecond {
   readonly toldMinKw?: number;
   readonly toldMaxKw?: number;
   readonly toldKvar?: number;
-  /** Both only while it is held back. */
+  /** These three only while it is held back. */
   readonly availableKw?: number;
+  readonly availability?: Estimate;
   readonly heldBy?: Origin;
 }
 
@@ -37,9 +39,9 @@ const CELLS_PER_ASSET = 6;
 export class SecondsRecorder {
   private siteRows: Row[] = [];
   private assetRows: Row[] = [];
-  /** The assets' names, then a source and a reason for each origin. */
+  /** The assets' names, then each hold that occurs: a source and a reason, and a generator's basis and quality. */
   private labels: string[] = [];
-  private readonly origins = new Map<string, number>();
+  private readonly holds = new Map<string, number>();
   private blockMs: number | undefined;
 
   constructor(private readonly journal: Journal) {}
@@ -54,9 +56,14 @@ export class SecondsRecorder {
     const { pKw, qKvar } = valueOf(meter) ?? {};
     if (this.siteRows.length % Math.ceil(assets.length / BOUNDS.assetsPerSecond) === 0) {
       const row: (number | undefined)[] = [second];
-      for (const { reading, command, heldBy, availableKw } of assets) {
+      for (const asset of assets) {
+        const { reading, command, heldBy, availableKw } = asset;
         row.push(toTenths(valueOf(reading)?.pKw), toTenths(command.minKw), toTenths(command.maxKw));
-        row.push(toTenths(command.qKvar), heldBy && toTenths(availableKw), heldBy && this.labelOf(heldBy));
+        row.push(
+          toTenths(command.qKvar),
+          heldBy && toTenths(availableKw),
+          heldBy && this.labelOf(heldBy, estimateOf(asset)),
+        );
       }
       this.assetRows.push(row);
     }
@@ -66,7 +73,7 @@ export class SecondsRecorder {
   store(): void {
     const { siteRows, assetRows, labels, blockMs } = this;
     [this.siteRows, this.assetRows] = [[], []];
-    this.origins.clear();
+    this.holds.clear();
     if (siteRows.length === 0) return;
     const site = packTable({ labels: [], rows: siteRows });
     const room = JOURNAL_BOUNDS.entryBytes - LENGTH_BYTES - site.length;
@@ -82,10 +89,11 @@ export class SecondsRecorder {
     void this.journal.flush();
   }
 
-  private labelOf({ source, reason }: Origin): number {
-    const key = `${source}\n${reason}`;
-    const index = this.origins.get(key) ?? this.labels.push(source, reason) - 2;
-    this.origins.set(key, index);
+  private labelOf({ source, reason }: Origin, estimate: Estimate | undefined): number {
+    const words = estimate ? [source, reason, estimate.basis, estimate.quality] : [source, reason];
+    const key = words.join('\n');
+    const index = this.holds.get(key) ?? this.labels.push(...words) - words.length;
+    this.holds.set(key, index);
     return index;
   }
 }
@@ -122,7 +130,16 @@ function assetsOf(row: Row, labels: readonly string[]): AssetSecond[] {
     const cells = row.slice(1 + index * CELLS_PER_ASSET, 1 + (index + 1) * CELLS_PER_ASSET);
     const [pKw, toldMinKw, toldMaxKw, toldKvar, availableKw] = cells.map(fromTenths);
     const label = cells.at(-1);
-    const heldBy = label === undefined ? undefined : { source: labels[label] ?? '', reason: labels[label + 1] ?? '' };
-    return { name, pKw, toldMinKw, toldMaxKw, toldKvar, availableKw, heldBy };
+    const [source = '', reason = '', ...words] = label === undefined ? [] : labels.slice(label, label + 4);
+    const heldBy = label === undefined ? undefined : { source, reason };
+    const availability = availableKw === undefined ? undefined : estimateIn(words);
+    return { name, pKw, toldMinKw, toldMaxKw, toldKvar, availableKw, availability, heldBy };
   });
+}
+
+/** In an entry of an earlier release, what follows a reason is the next source, and no source is named like a basis. */
+function estimateIn([first, second]: readonly string[]): Estimate {
+  const basis = BASES.find((each) => each === first);
+  const quality = QUALITIES.find((each) => each === second);
+  return basis && quality ? { basis, quality } : UNRECORDED;
 }

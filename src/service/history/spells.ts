@@ -45,10 +45,10 @@ async function* lossesIn(storage: ReadableStorage, range: Range, askedMs: number
     const countedMs =
       sinceMs > 0 && sinceMs <= 1000 * Math.ceil(assets.length / BOUNDS.assetsPerSecond) ? sinceMs : 1000;
     previousMs = wallMs;
-    for (const { heldBy, availableKw, pKw } of assets) {
-      if (!heldBy || availableKw === undefined || pKw === undefined) continue;
+    for (const { heldBy, availableKw, availability, pKw } of assets) {
+      if (!heldBy || !availability || availableKw === undefined || pKw === undefined) continue;
       const kwh = ((availableKw - Math.max(0, -pKw)) * countedMs) / HOUR_MS;
-      if (kwh > 0) yield { ...heldBy, kwh, firstMs: wallMs, lastMs: wallMs };
+      if (kwh > 0) yield { ...heldBy, kwh, parts: [{ ...availability, kwh }], firstMs: wallMs, lastMs: wallMs };
     }
   }
 }

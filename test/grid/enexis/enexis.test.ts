@@ -59,7 +59,7 @@ async function enexisSite({ modbus = {}, prepare } = {}) {
     ask: (hex, unit) => clock.until(site.send(hex, unit)),
     observe(value, availableKw) {
       const reading = { quality: 'good', value };
-      const assets = [{ asset: FIELD, reading, availableKw }];
+      const assets = [{ asset: FIELD, reading, availableKw, heldBy: { source: 'enexis', reason: 'setpoint' } }];
       site.grid.observe({ monotonicMs: clock.monotonicMs(), meter: reading, assets });
     },
   };

@@ -5,12 +5,13 @@ import { powersOf } from '../../../src/grid/enexis/powers.ts';
 const good = (pKw, qKvar) => ({ quality: 'good', value: { pKw, qKvar } });
 const lost = { quality: 'lost', cause: 'silent' };
 const unit = (category, reading, availableKw) => ({ asset: { category }, reading, availableKw });
+const held = (...all) => ({ ...unit(...all), heldBy: { source: 'enexis', reason: 'setpoint' } });
 
 test.each([
   [
     'the powers are those of generators and storage, not of loads',
     good(-200, 50),
-    [unit('solar', good(-600, -20), 900), unit('storage', good(-100, 5)), unit('load', good(500, 65))],
+    [held('solar', good(-600, -20), 900), unit('storage', good(-100, 5)), unit('load', good(500, 65))],
     { pActKw: 700, pMaxKw: 1000, qActKvar: 15 },
   ],
   [
@@ -18,6 +19,18 @@ test.each([
     good(-1000, -30),
     [unit('solar', good(-600, 0), 600), unit('solar', lost)],
     { pActKw: 1000, pMaxKw: 1000, qActKvar: 30 },
+  ],
+  [
+    'Pmax of a free generator is its Pact, whatever its estimate',
+    good(-900, 0),
+    [unit('solar', good(-600, 0), 640), held('solar', good(-300, 0), 500)],
+    { pActKw: 900, pMaxKw: 1100, qActKvar: 0 },
+  ],
+  [
+    'Pmax is never below Pact',
+    good(-600, 0),
+    [held('solar', good(-600, 0), 550)],
+    { pActKw: 600, pMaxKw: 600, qActKvar: 0 },
   ],
   ['inverters that sleep produce nothing', good(8), [unit('solar', lost)], { pActKw: 0, pMaxKw: 0 }],
   ['without the meter a partial sum is no measurement', lost, [unit('solar', good(-600, 0)), unit('solar', lost)], {}],

@@ -14,6 +14,7 @@ const [roof, big, small] = [
 ];
 export const site = { name: 'North', importKw: 800, exportKw: 900, assets: [roof, big, small] };
 const congestion = { source: 'netflex', reason: 'congestion' };
+const bySensor = { basis: 'sensor', quality: 'referenced' };
 const good = (value) => ({ quality: 'good', value, sampledAtMs: 0 });
 
 /** The roof is held at 600 of its 950 kW by the grid operator, and the small battery is silent. */
@@ -44,19 +45,33 @@ export async function bench({ modbus = {}, mqtt = {}, deliveryPoints = [] } = {}
     meter: good({ pKw: -450 }),
     envelope: tightest([{ kind: 'net-p', minKw: -450, ...congestion }]),
     curtailed: [
-      { ...congestion, kwh: 12.5 },
-      { source: 'ems', reason: 'export limit', kwh: 2 },
+      {
+        ...congestion,
+        kwh: 12.5,
+        parts: [
+          { ...bySensor, kwh: 10 },
+          { basis: 'last-output', quality: 'rough', kwh: 2.5 },
+        ],
+      },
+      { source: 'ems', reason: 'export limit', kwh: 2, parts: [{ ...bySensor, kwh: 2 }] },
     ],
     assets: [
       {
         asset: roof,
+        state: 'limited',
         reading: good({ pKw: -600 }),
         command: { minKw: -600, maxKw: 0 },
         heldBy: congestion,
         availableKw: 950,
+        availability: bySensor,
       },
-      { asset: big, reading: good({ pKw: 0, socPercent: 80 }), command: { minKw: 0, maxKw: 0 } },
-      { asset: small, reading: { quality: 'lost', cause: 'silent' }, command: { minKw: 0, maxKw: 0 } },
+      { asset: big, state: 'free', reading: good({ pKw: 0, socPercent: 80 }), command: { minKw: 0, maxKw: 0 } },
+      {
+        asset: small,
+        state: 'unknown',
+        reading: { quality: 'lost', cause: 'silent' },
+        command: { minKw: 0, maxKw: 0 },
+      },
     ],
   });
   await clock.advance(100);

@@ -6,7 +6,7 @@ const NO_EXPORT = [{ kind: 'net-p', source: 'ems', reason: 'export limit', minKw
 
 test('the documented registers hold measurements and limits, and NaN for what is missing', async () => {
   const plc = await (await bench()).master();
-  expect([...(await plc.read(0, 4))]).toEqual([0, 2, 0, 3, 0, 0, 0, 1]);
+  expect([...(await plc.read(0, 4))]).toEqual([0, 3, 0, 3, 0, 0, 0, 1]);
   const expected = {
     10: -450,
     12: NaN,
@@ -25,6 +25,15 @@ test('the documented registers hold measurements and limits, and NaN for what is
   for (const [address, text] of Object.entries(texts)) expect(await plc.text(+address), address).toBe(text);
   expect((await plc.read(0, 125)).readFloatBE(200)).toBe(450);
   expect([await plc.read(2000, 1), await plc.read(10299, 2)]).toEqual([ILLEGAL_ADDRESS, ILLEGAL_ADDRESS]);
+});
+
+test('available power and curtailed energy come with their quality and basis, and an asset with its state', async () => {
+  const plc = await (await bench()).master();
+  const words = async (address, count) => [...(await plc.read(address, count))].filter((_, index) => index % 2);
+  expect(await words(28, 2)).toEqual([2, 3]);
+  expect([await plc.float(30), await plc.float(32), await plc.float(34)]).toEqual([0, 12, 2.5]);
+  expect(await words(10036, 3)).toEqual([2, 3, 2]);
+  expect(await words(10136, 3)).toEqual([0, 0, 1]);
 });
 
 test('wishes start with the heartbeat, lapse when it stands still, and do not come back with it', async () => {

@@ -25,6 +25,20 @@ test('publishes the state, and a retained status that turns offline', async () =
   expect(JSON.stringify(lines)).not.toContain('sesame');
 });
 
+test('the state says what each estimate rests on', async () => {
+  const { clock, broker } = await bench();
+  await clock.advance(1000);
+  const bySensor = { available_kw: 950, available_quality: 'referenced', available_basis: 'sensor' };
+  expect(broker.messages('koppel/state')[0]).toMatchObject({
+    ...bySensor,
+    assets: { roof: { ...bySensor, state: 'limited' }, big: { available_quality: null, available_basis: null } },
+    curtailed: [
+      { kwh: 12.5, quality: 'rough', basis: 'last-output', parts: [{ quality: 'referenced', kwh: 10 }, { kwh: 2.5 }] },
+      { kwh: 2, quality: 'referenced', basis: 'sensor' },
+    ],
+  });
+});
+
 test("shares the site's wishes by rated power, and each message replaces the last", async () => {
   const { ems, tell, stamped } = await bench();
   const wishes = {

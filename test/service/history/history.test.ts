@@ -10,6 +10,7 @@ import { recordedDiagnostics } from '../../support/diagnostics.ts';
 const START = Date.parse('2027-06-14T12:00:00Z');
 const ALL = { fromMs: START, toMs: START + 3_600_000 };
 const CONGESTION = { source: 'netflex', reason: 'congestion' };
+const BY_PEERS = { basis: 'peers', quality: 'referenced' };
 const LOST = { code: 'asset-lost', severity: 'fault', meaning: '', remedy: '' };
 
 /** A recorder on a disk that counts the 4 kB blocks that it writes. Each asset loses 36 kW, with noise on every value. */
@@ -48,11 +49,13 @@ function bench(assetCount = 1) {
         command: { minKw: -100 + noise(5), maxKw: 0 },
         heldBy: CONGESTION,
         availableKw: 136 + noise(5),
+        availability: BY_PEERS,
       }));
       const meter = pKw(second) === undefined ? { quality: 'lost' } : { quality: 'good', value: { pKw: pKw(second) } };
       const times = { wallMs: clock.wallMs(), monotonicMs: clock.monotonicMs(), clockSynchronised: true };
       const envelope = { netP: { min: min(second) }, assetP: {}, stops: {} };
-      const curtailed = [{ ...CONGESTION, kwh: (kwh += 0.01 * assetCount) }];
+      kwh += 0.01 * assetCount;
+      const curtailed = [{ ...CONGESTION, kwh, parts: [{ ...BY_PEERS, kwh }] }];
       recorder.observe({ ...times, meter, assets, envelope, curtailed }, { kind: 'run' });
       await clock.advance(1000);
     }
@@ -85,6 +88,11 @@ test('a chart keeps a spike of one second, and a lost meter is no zero', async (
     'congestion',
     1.19,
     0.12,
+    'referenced',
+    'peers',
+    0,
+    1.19,
+    0,
   ]);
   for (const { header, rows } of Object.values(SHEETS)) {
     for await (const row of rows(storage, ALL)) expect(row).toHaveLength(header.split(' ').length);

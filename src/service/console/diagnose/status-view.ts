@@ -1,7 +1,8 @@
 import type { Clock } from '../../../../hal/clock.ts';
 import { valueOf } from '../../../control/reading.ts';
-import type { Snapshot } from '../../../control/snapshot.ts';
+import type { AssetSnapshot, CurtailedEnergy, Snapshot } from '../../../control/snapshot.ts';
 import type { Alarm } from '../../../diagnostics/alarm-list.ts';
+import { estimateOfEnergy } from '../../curtailment.ts';
 import {
   assetInWords,
   bindingInWords,
@@ -9,9 +10,12 @@ import {
   counted,
   dateAndTime,
   durationInWords,
+  estimateInWords,
+  learnedInWords,
   limitsInWords,
   modeInWords,
   reactiveInWords,
+  stateInWords,
 } from '../../in-words.ts';
 import type { LinkStatus, Status } from '../../status.ts';
 import { labelled } from '../layout.ts';
@@ -45,8 +49,23 @@ function plantLines(snapshot: Snapshot): string[] {
     ...labelled('Grid', connectionInWords(snapshot), ...(others.length > 0 ? [others.join(', ')] : [])),
     ...labelled('Binding', bindingInWords(snapshot)),
     ...labelled('Limits', ...limitsInWords(snapshot.envelope)),
-    ...labelled('Assets', ...snapshot.assets.map((each) => `${each.asset.name}: ${assetInWords(each)}`)),
+    ...labelled('Assets', ...snapshot.assets.flatMap(assetTexts)),
+    ...labelled('Curtailed', ...curtailedTexts(snapshot.curtailed)),
   ];
+}
+
+function assetTexts(each: AssetSnapshot): string[] {
+  const learned = learnedInWords(each.learned);
+  return [
+    `${each.asset.name}: ${assetInWords(each)}`,
+    `(${stateInWords(each.state)}; ${learned === undefined ? 'nothing learned yet' : `learned: ${learned}`})`,
+  ];
+}
+
+function curtailedTexts(curtailed: readonly CurtailedEnergy[]): string[] {
+  const estimate = estimateOfEnergy(curtailed.flatMap(({ parts }) => parts));
+  const kwh = curtailed.reduce((sum, each) => sum + each.kwh, 0);
+  return estimate ? [`${kwh.toFixed(1)} kWh since the first start (${estimateInWords(estimate)})`] : [];
 }
 
 function linkTexts(name: string, { linkUp, safeBecause, details = {} }: LinkStatus): string[] {

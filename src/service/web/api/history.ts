@@ -74,5 +74,7 @@ function pointOf(point: PowerPoint): ApiHistory['points'][number] {
     min_kw: shownKw(point.limitMinKw),
     max_kw: shownKw(point.limitMaxKw),
     curtailed_kw: null,
+    curtailed_quality: null,
+    curtailed_basis: null,
   };
 }

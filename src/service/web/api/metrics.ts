@@ -59,6 +59,11 @@ function controllerFamilies(status: ApiStatus): Family[] {
 function plantFamilies({ power, limits, binding, assets, curtailed }: ApiStatus): Family[] {
   const perAsset = (value: (asset: ApiAsset) => Sample[0]): Sample[] =>
     assets.map((asset) => [value(asset), { asset: asset.name, category: asset.category }]);
+  const wordsPerAsset = (words: (asset: ApiAsset) => Sample[1]): Sample[] =>
+    assets.flatMap((asset): Sample[] => {
+      const labels = words(asset);
+      return labels ? [[1, { asset: asset.name, category: asset.category, ...labels }]] : [];
+    });
   const limit = (name: LimitName): Sample[0] => limits[name]?.value;
   const flows = ['export', 'import', 'production', 'consumption'] as const;
   const stops = ['production', 'consumption'] as const;
@@ -95,7 +100,16 @@ function plantFamilies({ power, limits, binding, assets, curtailed }: ApiStatus)
       curtailed.map(({ kwh, source, reason }) => [kwh, { source, reason }]),
       JOULES_A_KWH,
     ],
+    [
+      'curtailed_by_quality_joules_total',
+      'The same energy, by what its estimate rests on.',
+      curtailed.flatMap(({ source, reason, parts }) =>
+        parts.map(({ kwh, quality, basis }): Sample => [kwh, { source, reason, quality, basis }]),
+      ),
+      JOULES_A_KWH,
+    ],
     ['asset_online', 'Whether the asset answers.', perAsset((asset) => asset.online)],
+    ['asset_state', 'One for the present state of the asset.', wordsPerAsset(({ state }) => ({ state }))],
     ['asset_held', 'Whether a constraint holds the asset back.', perAsset((asset) => asset.held_by !== null)],
     ['asset_rated_watts', 'Rated power.', perAsset((asset) => asset.rated_kw), KILO],
     ['asset_power_watts', 'Active power, positive when drawn.', perAsset((asset) => asset.p_kw), KILO],
@@ -105,6 +119,13 @@ function plantFamilies({ power, limits, binding, assets, curtailed }: ApiStatus)
       'What a generator could produce without a limit.',
       perAsset((asset) => asset.available_kw),
       KILO,
+    ],
+    [
+      'asset_available_quality',
+      'One for what the available power of a generator rests on.',
+      wordsPerAsset(({ available_quality: quality, available_basis: basis }) =>
+        quality && basis ? { quality, basis } : undefined,
+      ),
     ],
     [
       'asset_command_min_watts',
@@ -119,6 +140,22 @@ function plantFamilies({ power, limits, binding, assets, curtailed }: ApiStatus)
       KILO,
     ],
     ['asset_charge_ratio', 'State of charge, from 0 to 1.', perAsset((asset) => asset.soc_percent), 0.01],
+    [
+      'asset_delay_seconds',
+      'Learned: from a command to the first reading that shows it.',
+      perAsset(({ learned }) => learned.delay_s),
+    ],
+    [
+      'asset_ramp_watts_per_second',
+      "Learned: the device's own ramp.",
+      perAsset(({ learned }) => learned.ramp_kw_per_s),
+      KILO,
+    ],
+    [
+      'asset_data_age_seconds',
+      "Learned: how much older its readings are than the meter's.",
+      perAsset(({ learned }) => learned.data_age_s),
+    ],
   ];
 }
 

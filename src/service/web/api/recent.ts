@@ -1,8 +1,8 @@
 import type { Clock } from '../../../../hal/clock.ts';
 import { WEB_BOUNDS } from '../../../bounds/web.ts';
 import { valueOf } from '../../../control/reading.ts';
-import type { AssetSnapshot } from '../../../control/snapshot.ts';
 import type { ServedReply } from '../../../protocols/http/server.ts';
+import { curtailedKwOf, estimateOfPower } from '../../curtailment.ts';
 import type { Status } from '../../status.ts';
 import { textReply } from '../replies.ts';
 import { shownKw, wholeNumber } from './numbers.ts';
@@ -15,12 +15,15 @@ export class RecentPower {
 
   add(status: Status, clock: Clock): void {
     const snapshot = isHealthy(status, clock) ? status.snapshot : undefined;
+    const estimate = estimateOfPower(snapshot?.assets.filter(({ heldBy }) => heldBy) ?? []);
     const point: ApiPoint = {
       time_ms: Math.round(clock.wallMs()),
       p_kw: shownKw(snapshot && valueOf(snapshot.meter)?.pKw),
       min_kw: shownKw(snapshot?.envelope.netP.min?.kw),
       max_kw: shownKw(snapshot?.envelope.netP.max?.kw),
       curtailed_kw: shownKw(snapshot?.assets.reduce((sum, asset) => sum + curtailedKwOf(asset), 0)),
+      curtailed_quality: estimate?.quality ?? null,
+      curtailed_basis: estimate?.basis ?? null,
     };
     // When the wall clock steps back, what now lies in the future goes.
     const earlier = this.points.filter(({ timeMs }) => timeMs < point.time_ms).slice(1 - WEB_BOUNDS.recentPoints);
@@ -34,9 +37,4 @@ export class RecentPower {
     const body = `{"format":1,"points":[${points.join(',')}]}`;
     return { status: 200, headers: { 'Content-Type': 'application/json' }, body };
   }
-}
-
-function curtailedKwOf({ heldBy, availableKw, reading }: AssetSnapshot): number {
-  if (!heldBy || availableKw === undefined || reading.quality !== 'good') return 0;
-  return Math.max(0, availableKw - Math.max(0, -reading.value.pKw));
 }

@@ -2,17 +2,34 @@ import type { Clock } from '../../../../hal/clock.ts';
 import { WEB_BOUNDS } from '../../../bounds/web.ts';
 import type { Origin } from '../../../control/constraint.ts';
 import { tightest } from '../../../control/envelope.ts';
-import type { Snapshot } from '../../../control/snapshot.ts';
+import type { LearnedResponse, Snapshot } from '../../../control/snapshot.ts';
 import type { Alarm } from '../../../diagnostics/alarm-list.ts';
-import { siteStateOf } from '../../ems/site-state.ts';
-import { assetInWords, bindingInWords, connectionInWords, limitsInWords, modeInWords } from '../../in-words.ts';
+import { shown, siteStateOf } from '../../ems/site-state.ts';
+import {
+  assetInWords,
+  bindingInWords,
+  connectionInWords,
+  estimateInWords,
+  learnedInWords,
+  limitsInWords,
+  modeInWords,
+} from '../../in-words.ts';
 import type { LinkStatus, Status } from '../../status.ts';
-import type { ApiAlarm, ApiLink, ApiScheduled, ApiStatus } from './types.ts';
+import type { ApiAlarm, ApiBasis, ApiLearned, ApiLink, ApiQuality, ApiScheduled, ApiStatus } from './types.ts';
 
 type PlantPart = Pick<ApiStatus, 'power' | 'limits' | 'limits_text' | 'binding' | 'assets' | 'curtailed'>;
 
 const NO_PLANT: PlantPart = {
-  power: { p_kw: null, q_kvar: null, voltage_v: null, frequency_hz: null, available_kw: null, text: 'not measured' },
+  power: {
+    p_kw: null,
+    q_kvar: null,
+    voltage_v: null,
+    frequency_hz: null,
+    available_kw: null,
+    available_quality: null,
+    available_basis: null,
+    text: 'not measured',
+  },
   limits: {
     max_export_kw: null,
     max_import_kw: null,
@@ -57,16 +74,32 @@ export function apiStatusOf(status: Status, clock: Clock): ApiStatus {
 
 function plantOf(snapshot: Snapshot): PlantPart {
   const state = siteStateOf(snapshot);
+  const { available_kw, available_quality, available_basis } = state;
   return {
-    power: { ...state.meter, available_kw: state.available_kw, text: connectionInWords(snapshot) },
+    power: { ...state.meter, available_kw, available_quality, available_basis, text: connectionInWords(snapshot) },
     limits: state.limits,
     limits_text: limitsInWords(snapshot.envelope),
     binding: { by: bindingOrigins(snapshot), text: bindingInWords(snapshot) },
     assets: snapshot.assets.flatMap((each) => {
       const values = state.assets[each.asset.name];
-      return values ? [{ name: each.asset.name, ...values, text: assetInWords(each) }] : [];
+      const learned = learnedOf(each.learned);
+      return values ? [{ name: each.asset.name, ...values, learned, text: assetInWords(each) }] : [];
     }),
-    curtailed: state.curtailed,
+    curtailed: state.curtailed.map((each) => ({ ...each, text: estimateText(each.quality, each.basis) })),
+  };
+}
+
+function estimateText(quality: ApiQuality | null, basis: ApiBasis | null): string | null {
+  return quality && basis && estimateInWords({ quality, basis });
+}
+
+function learnedOf(learned: LearnedResponse): ApiLearned {
+  const { delayMs = NaN, rampKwPerS, dataAgeMs = NaN } = learned;
+  return {
+    delay_s: shown(delayMs / 1000),
+    ramp_kw_per_s: shown(rampKwPerS),
+    data_age_s: shown(dataAgeMs / 1000),
+    text: learnedInWords(learned) ?? null,
   };
 }
 

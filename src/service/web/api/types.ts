@@ -19,7 +19,16 @@ export type LimitName =
   | 'stop_production'
   | 'stop_consumption';
 
-export interface ApiPower {
+export type ApiQuality = 'measured' | 'referenced' | 'rough';
+export type ApiBasis = 'own-output' | 'device' | 'sensor' | 'peers' | 'last-output' | 'unknown';
+
+/** What `available_kw` rests on. */
+export interface ApiAvailability {
+  readonly available_quality: ApiQuality | null;
+  readonly available_basis: ApiBasis | null;
+}
+
+export interface ApiPower extends ApiAvailability {
   readonly p_kw: number | null;
   readonly q_kvar: number | null;
   readonly voltage_v: number | null;
@@ -37,10 +46,21 @@ export interface ApiLink {
   readonly details: Readonly<Record<string, string | number | boolean | null>>;
 }
 
-export interface ApiAsset {
+/** What Koppel has learned of a device from its responses. */
+export interface ApiLearned {
+  readonly delay_s: number | null;
+  readonly ramp_kw_per_s: number | null;
+  /** How much older its readings are than the meter's. */
+  readonly data_age_s: number | null;
+  readonly text: string | null;
+}
+
+export interface ApiAsset extends ApiAvailability {
   readonly name: string;
   readonly category: string;
   readonly online: boolean;
+  readonly state: 'unknown' | 'free' | 'limited' | 'ramping' | 'not-following' | 'off';
+  readonly learned: ApiLearned;
   readonly rated_kw: number | null;
   readonly p_kw: number | null;
   readonly q_kvar: number | null;
@@ -50,6 +70,16 @@ export interface ApiAsset {
   readonly command_max_kw: number | null;
   readonly held_by: ApiOrigin | null;
   readonly text: string;
+}
+
+export interface ApiCurtailed extends ApiOrigin {
+  readonly kwh: number;
+  /** Of the sum. */
+  readonly quality: ApiQuality | null;
+  readonly basis: ApiBasis | null;
+  readonly parts: readonly { readonly quality: ApiQuality; readonly basis: ApiBasis; readonly kwh: number }[];
+  /** The quality and basis in words. */
+  readonly text: string | null;
 }
 
 /** A limit that an operator has announced, and that has not ended. */
@@ -97,7 +127,7 @@ export interface ApiStatus {
   /** Faults first, then the oldest first. */
   readonly alarms: readonly ApiAlarm[];
   /** Since the first start. */
-  readonly curtailed: readonly (ApiOrigin & { readonly kwh: number })[];
+  readonly curtailed: readonly ApiCurtailed[];
 }
 
 /** The limits have the sign of the power: `min_kw` is the export limit, as a negative number. */
@@ -108,6 +138,9 @@ export interface ApiPoint {
   readonly max_kw: number | null;
   /** What the generators were kept from producing. */
   readonly curtailed_kw: number | null;
+  /** Null while no generator is held back. */
+  readonly curtailed_quality: ApiQuality | null;
+  readonly curtailed_basis: ApiBasis | null;
 }
 
 /** `GET /api/recent[?after=MS]` (ten minutes, a point a second) */

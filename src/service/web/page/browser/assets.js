@@ -3,12 +3,24 @@ import { byId, fill, html, svg, table } from './dom.js';
 import { capitalised, kilowatts } from './format.js';
 
 const COLUMNS = { Asset: 'name', State: '', 'Of its rating': 'gauge', Power: 'number' };
+const STATES = {
+  unknown: { name: 'Unknown', tone: 'limit' },
+  free: { name: 'Free', tone: 'good' },
+  limited: { name: 'Held back', tone: 'limit' },
+  ramping: { name: 'Ramping', tone: 'limit' },
+  'not-following': { name: 'Not following', tone: 'bad' },
+  off: { name: 'Off', tone: 'limit' },
+};
 
 /** @param {ApiStatus} status */
 export function showAssets({ assets }) {
   const rows = assets.map((asset) => [
     [html('b', '', asset.name), html('small', '', asset.category.replaceAll('_', ' '))],
-    [stateOf(asset), html('small', '', capitalised(asset.text))],
+    [
+      stateOf(asset),
+      html('small', '', capitalised(asset.text)),
+      asset.learned.text !== null && html('small', '', `Learned: ${asset.learned.text}`),
+    ],
     gauge(asset),
     kilowatts(asset.p_kw),
   ]);
@@ -16,9 +28,9 @@ export function showAssets({ assets }) {
 }
 
 /** @param {ApiAsset} asset */
-function stateOf({ online, held_by }) {
+function stateOf({ online, state }) {
   if (!online) return html('span', 'state bad', 'No answer');
-  return held_by ? html('span', 'state limit', 'Held back') : html('span', 'state good', 'Free');
+  return html('span', `state ${STATES[state].tone}`, STATES[state].name);
 }
 
 /**

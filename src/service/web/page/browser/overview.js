@@ -46,10 +46,11 @@ function figures({ power, limits }) {
   const [flow, opposite] = exports ? ['Export', 'import'] : ['Import', 'export'];
   const limitKw = (exports ? limits.max_export_kw : limits.max_import_kw)?.value;
   const reactive = power.q_kvar === null ? 'Reactive' : `Reactive, ${power.q_kvar < 0 ? 'injected' : 'absorbed'}`;
+  const available = power.available_quality ? `Available, ${power.available_quality}` : 'Available production';
   return [
     figure(power.p_kw === null ? 'Power' : flow, amount(power.p_kw), 'kW', 'power'),
     figure((limitKw ?? 0) < 0 ? `Least ${opposite}` : `${flow} limit`, amount(limitKw), 'kW', 'limit'),
-    figure('Available production', amount(power.available_kw), 'kW'),
+    figure(available, amount(power.available_kw), 'kW'),
     figure(reactive, amount(power.q_kvar), 'kvar'),
     figure('Voltage', amount(power.voltage_v), 'V'),
     figure('Frequency', power.frequency_hz?.toFixed(2) ?? amount(null), 'Hz'),
