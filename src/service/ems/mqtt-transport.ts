@@ -21,14 +21,14 @@ interface Point {
 }
 
 export async function startMqttTransport(settings: EmsMqttSettings, context: TransportContext): Promise<Transport> {
-  const { hal, log, alarms, keeper, provider, site } = context;
+  const { hal, log, alarms, keeper, provider } = context;
   const freshness = new Freshness(hal.clock, keeper.heartbeatMs);
   const message = (topic: string, body: object, retain = false): Message => ({
     topic: `${settings.topic_prefix}/${topic}`,
     payload: JSON.stringify({ version: VERSION, ...body }),
     retain,
   });
-  const status = (online: boolean): Message => message('status', { online, site: site.name }, true);
+  const status = (online: boolean): Message => message('status', { online, site: context.site.name }, true);
   const points = context.deliveryPoints.map(({ ean }) => ({
     ean,
     topic: `${settings.topic_prefix}/balancing/${ean}`,
@@ -42,7 +42,9 @@ export async function startMqttTransport(settings: EmsMqttSettings, context: Tra
     endpoint: endpointOf(settings.broker),
     clientId: settings.client_id ?? settings.topic_prefix.replaceAll('/', '-'),
     keepaliveS: settings.keepalive_s,
-    will: status(false),
+    get will() {
+      return status(false);
+    },
     // A wish that is lost is repeated by the next heartbeat, and one that was kept for us would be old.
     subscriptions: [`${settings.topic_prefix}/wish`, ...points.map(({ topic }) => topic)].map((topic) => ({
       topic,
@@ -63,7 +65,7 @@ export async function startMqttTransport(settings: EmsMqttSettings, context: Tra
         const parsed = parseProviderMessage(payload);
         replyFor(point, parsed.id, retained ? 'retained values are never followed' : followValues(point, parsed));
       } else {
-        const wish = parseWishMessage(payload, site.assets);
+        const wish = parseWishMessage(payload, context.site.assets);
         reply(wish.id, retained ? 'a retained wish is never followed' : follow(wish));
       }
     },
@@ -124,6 +126,7 @@ export async function startMqttTransport(settings: EmsMqttSettings, context: Tra
 
   return {
     linkUp: () => client.isUp(),
+    siteRenamed: () => void send(status(true)),
     stop() {
       reporting.cancel();
       client.stop();

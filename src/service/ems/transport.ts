@@ -12,5 +12,6 @@ export interface TransportContext extends EmsContext {
 
 export interface Transport {
   linkUp(): boolean;
+  siteRenamed?(): void;
   stop(): Promise<void>;
 }

@@ -4,7 +4,7 @@ import type { Constraint } from '../../control/constraint.ts';
 import type { Wishes } from '../../control/wish.ts';
 import type { EmsContext } from './context.ts';
 import { WISHES_LAPSED } from './alarms.ts';
-import { constraintsOf, isEmpty, NO_WISHES, wishesOf, type WishList, type WishValues } from './wish-list.ts';
+import { constraintsOf, forAssets, isEmpty, NO_WISHES, wishesOf, type WishList, type WishValues } from './wish-list.ts';
 
 export type TransportName = 'modbus' | 'mqtt';
 
@@ -49,6 +49,13 @@ export class WishKeeper {
     this.constraints = constraintsOf(list);
     this.wishes = wishesOf(list, site.assets);
     constraintsChanged();
+  }
+
+  /** Wishes for the whole site are shared out anew. */
+  siteChanged(): void {
+    const { assets } = this.context.site;
+    this.list = forAssets(this.list, assets);
+    this.wishes = wishesOf(this.list, assets);
   }
 
   stop(): void {

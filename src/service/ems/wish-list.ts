@@ -46,6 +46,12 @@ export function isEmpty({ site, assets }: WishList): boolean {
   return [site, ...assets.values()].every((values) => Object.values<unknown>(values).every((kw) => kw === undefined));
 }
 
+/** Without the wishes for assets that the site no longer has. */
+export function forAssets(list: WishList, assets: readonly AssetRating[]): WishList {
+  const kept = [...list.assets].filter(([name]) => assets.some((asset) => asset.name === name));
+  return { site: list.site, assets: new Map(kept) };
+}
+
 /** The band always holds zero, so it can only tighten what an operator allows. */
 export function constraintsOf({ site }: WishList): Constraint[] {
   const { max_export_kw: exportKw, max_import_kw: importKw } = site;

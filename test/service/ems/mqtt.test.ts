@@ -115,3 +115,13 @@ test('any JSON gets a short verdict', () => {
     }),
   );
 });
+
+test('shares its wishes out anew when a commit changes the assets, and tells a new name', async () => {
+  const { clock, broker, ems, tell, stamped } = await bench();
+  await tell(stamped({ site: { storage_power_kw: -100 }, assets: { roof: { max_production_kw: 200 } } }));
+  ems.siteChanged({ ...site, name: 'South', assets: site.assets.slice(2) });
+  expect(Object.fromEntries(ems.wishes())).toEqual({ small: { powerKw: -100 } });
+  expect(await tell(stamped({ assets: { roof: { max_production_kw: 200 } } }))).toMatchObject({ accepted: false });
+  await clock.advance(100);
+  expect(JSON.parse(broker.retained.get('koppel/status'))).toMatchObject({ online: true, site: 'South' });
+});

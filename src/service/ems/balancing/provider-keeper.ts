@@ -16,10 +16,15 @@ export function isPower(kw: unknown): kw is number {
   return typeof kw === 'number' && Math.abs(kw) <= EMS_BOUNDS.wishKw;
 }
 
-interface Lease {
+export interface HeldValues {
+  readonly ean: string;
   readonly holder: TransportName;
-  readonly timer: Timer;
+  readonly untilMs: number;
   values: ProviderValues;
+}
+
+interface Lease extends HeldValues {
+  readonly timer: Timer;
 }
 
 /** What the provider says of each delivery point, for as long as that point's own heartbeat lasts. */
@@ -44,7 +49,7 @@ export class ProviderKeeper {
     const before = this.leases.get(ean);
     if (before) before.timer.cancel();
     else log.info('balancing values arrive', { by: holder, ean });
-    this.leases.set(ean, { holder, values, timer: hal.clock.after(this.heartbeatMs, () => this.lapse(ean)) });
+    this.hold({ ean, holder, values, untilMs: hal.clock.monotonicMs() + this.heartbeatMs });
     alarms.clear(BALANCING_LAPSED, ean);
   }
 
@@ -54,8 +59,23 @@ export class ProviderKeeper {
     if (lease) lease.values = values;
   }
 
+  held(): HeldValues[] {
+    return [...this.leases.values()];
+  }
+
+  /** For values from before a restart of the link. They lapse when they would have, since Elia is told them. */
+  resume(held: HeldValues): void {
+    if (this.context.deliveryPoints.some(({ ean }) => ean === held.ean)) this.hold(held);
+  }
+
   stop(): void {
     for (const { timer } of this.leases.values()) timer.cancel();
+  }
+
+  private hold(held: HeldValues): void {
+    const { clock } = this.context.hal;
+    const timer = clock.after(Math.max(0, held.untilMs - clock.monotonicMs()), () => this.lapse(held.ean));
+    this.leases.set(held.ean, { ...held, timer });
   }
 
   private lapse(ean: string): void {
