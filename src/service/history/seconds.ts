@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { ReadableStorage } from '../../../hal/storage.ts';
 import { HISTORY_BOUNDS as BOUNDS } from '../../bounds/history.ts';
 import { JOURNAL_BOUNDS } from '../../bounds/storage.ts';
@@ -42,6 +43,7 @@ export class SecondsRecorder {
   /** The assets' names, then each hold that occurs: a source and a reason, and a generator's basis and quality. */
   private labels: string[] = [];
   private readonly holds = new Map<string, number>();
+  private names: readonly string[] = [];
   private blockMs: number | undefined;
 
   constructor(private readonly journal: Journal) {}
@@ -50,7 +52,11 @@ export class SecondsRecorder {
   add({ wallMs, meter, envelope, assets }: Snapshot): void {
     const blockMs = Math.floor(wallMs / BOUNDS.blockMs) * BOUNDS.blockMs;
     if (blockMs !== this.blockMs || this.siteRows.length * 1000 >= BOUNDS.blockMs) this.store();
-    if (this.siteRows.length === 0) this.labels = assets.map(({ asset }) => asset.name);
+    // A block has one list of assets, and a commit can change it.
+    const names = assets.map(({ asset }) => asset.name);
+    if (!isDeepStrictEqual(names, this.names)) this.store();
+    this.names = names;
+    if (this.siteRows.length === 0) this.labels = [...names];
     this.blockMs = blockMs;
     const second = Math.floor((wallMs - blockMs) / 1000);
     const { pKw, qKvar } = valueOf(meter) ?? {};
