@@ -3,8 +3,12 @@ export const RUNTIME_BOUNDS = {
   cycleMs: 100,
   /** The most extra cycles that new constraints can start between two regular ones. */
   extraCyclesPerTick: 10,
-  /** How long an orderly stop waits for its last limits to be written. */
-  lastWriteMs: 2000,
+  /** How long an orderly stop waits while storage holds a limit. A ramp of 0.33 %/s takes 303 s from full power. */
+  handOverMs: 330_000,
+  /** How long an orderly stop waits for its last limits to reach the assets that answer: six requests of 3 s. */
+  lastWriteMs: 18_000,
+  /** How long an orderly stop waits for the last states of contacts and I/O modules. */
+  lastContactMs: 2000,
   /** The time between two tries to open a contact output that has failed. */
   reopenTerminalMs: 1000,
   /** The time between two looks at the carrier of an Ethernet port. */

@@ -1,7 +1,7 @@
 export const SUPERVISOR_BOUNDS = {
   /** The time between two feeds of the watchdog while no control runs, and between two looks at its health. */
   tickMs: 250,
-  /** How long a stop and start of control may take before the watchdog goes unfed. */
+  /** How long control may take to change to another site file before the watchdog goes unfed. */
   switchMs: 30_000,
   /** How long a start waits for its boot record to be stored. */
   bootRecordMs: 250,

@@ -14,11 +14,16 @@ import type { RunOptions } from './run-options.ts';
 
 const EXIT_CRASHED = 70;
 
-/** Runs a site until SIGTERM, SIGINT or a restart from the console. */
+/** Runs a site until SIGTERM, SIGINT or a restart from the console. A second signal ends a stop's wait for the plant. */
 export async function run(options: RunOptions): Promise<void> {
   let exit = (): void => undefined;
   const stopAsked = new Promise<void>((asked) => (exit = asked));
-  process.on('SIGTERM', exit).on('SIGINT', exit);
+  let signals = 0;
+  const signalled = (): void => {
+    if (++signals > 1) supervisor?.parts.controlHost.hurry.abort();
+    exit();
+  };
+  process.on('SIGTERM', signalled).on('SIGINT', signalled);
 
   const recentLog = new RecentLog();
   let supervisor: Supervisor | undefined = undefined;

@@ -38,19 +38,34 @@ export interface InterfaceStatus {
 }
 
 /** One operator's protocol, translated. The three calls of a cycle do no waiting. */
-export interface GridInterface {
+export interface GridInterface<Memory = unknown> {
   constraints(): readonly Constraint[];
+  /** What must hold as well once Koppel has stopped, and nobody hears the operator. */
+  unattended?(): readonly Constraint[];
   observe(snapshot: Snapshot): void;
   status(): InterfaceStatus;
+  /** A commit has left this interface running. One that uses `context.site` takes the new one from here. */
+  siteChanged?(context: Pick<GridContext, 'site'>): void;
   stop(): Promise<void>;
+  /** Asked after `stop`: what is not stored, for the interface that a commit starts in its place. */
+  handOver?(): Memory;
 }
 
-export interface GridInterfaceKind<Settings> {
+/** What an interface is built on beside its own settings. A commit that changes it restarts the interface. */
+export interface Dependencies {
+  /** Those that it reads only at its start. */
+  readonly files?: readonly string[];
+  /** True when it uses a terminal or a serial port. */
+  readonly board?: boolean;
+}
+
+export interface GridInterfaceKind<Settings, Memory = unknown> {
   /** Its part of the site file. */
   readonly settings: z.ZodType<Settings>;
+  dependsOn?(settings: Settings): Dependencies;
   /**
    * Resolves once the stored constraints are known, so that the first cycle honours them.
    * It does not wait for a port or a peer: those are retried in the background, under an alarm.
    */
-  start(settings: Settings, context: GridContext): Promise<GridInterface>;
+  start(settings: Settings, context: GridContext, memory?: Memory): Promise<GridInterface<Memory>>;
 }

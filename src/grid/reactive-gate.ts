@@ -1,4 +1,4 @@
-import type { GridContext } from './grid-interface.ts';
+import type { GridContext, GridInterface } from './grid-interface.ts';
 
 /** Fluvius's reason code for congestion. Such a band is never the market's to weaken. */
 export const CONGESTION_REASON = 1;
@@ -28,4 +28,9 @@ export interface ReactiveGate {
 
 export interface GatedContext extends GridContext {
   readonly reactiveGate?: ReactiveGate;
+}
+
+export interface GatedInterface<Memory = unknown> extends GridInterface<Memory> {
+  /** The service has one when its setpoints come by Netflex's link. */
+  readonly gate?: ReactiveGate;
 }

@@ -35,7 +35,7 @@ export interface Plant {
    * serial settings too. From here on, readings and commands are in the new order.
    */
   reconfigure(settings: PlantSettings): void;
-  /** Resolves when every asset holds its last command, or when the time is up. */
+  /** Resolves when every asset that answers holds its last command, or when the time is up. */
   settled(limitMs: number): Promise<void>;
   /** The devices keep their commands. */
   stop(): void;
@@ -138,7 +138,8 @@ class ModbusPlant implements Plant {
   }
 
   private wakeWhenSettled(): void {
-    if (this.waiters.size === 0 || !this.assets.every(({ commander }) => commander.settled)) return;
+    const isDone = (asset: Asset): boolean => asset.commander.settled || asset.reading().quality === 'lost';
+    if (this.waiters.size === 0 || !this.assets.every(isDone)) return;
     for (const done of this.waiters) done();
   }
 }

@@ -12,8 +12,8 @@ export class Breaker {
   private readonly contact: KeptContact;
 
   constructor(
-    private readonly direction: Direction,
-    private readonly terminal: string,
+    readonly direction: Direction,
+    readonly terminal: string,
     private readonly parts: ContactParts & { readonly io: ForcibleIo },
   ) {
     this.contact = new KeptContact(terminal, BREAKER_CONTACT_FAILED, parts);

@@ -6,15 +6,14 @@ import type { Tuning } from '../control/tuning.ts';
 import type { Wishes } from '../control/wish.ts';
 import type { AlarmList } from '../diagnostics/alarm-list.ts';
 import type { Log } from '../diagnostics/log.ts';
-import type { GridInterface, InterfaceStatus } from '../grid/grid-interface.ts';
-import type { Plant } from '../plant/plant.ts';
-import type { Ems } from '../service/ems/ems.ts';
+import type { InterfaceStatus } from '../grid/grid-interface.ts';
 import type { HistoryRecorder } from '../service/history/recorder.ts';
-import type { Breaker } from './breakers.ts';
+import { AlarmScope } from './alarm-scope.ts';
 import { raiseControlAlarms } from './control-alarms.ts';
 import type { CurtailmentCounter } from './curtailment-counter.ts';
+import type { Equipment } from './equipment.ts';
 import { modeOf, type Mode } from './mode.ts';
-import type { StatusLeds } from './status-leds.ts';
+import type { Operators } from './operators.ts';
 
 /** What people and their systems ask of the plant in one cycle. */
 export type Requests = Pick<ControlInputs, 'constraints' | 'wishes' | 'probe'>;
@@ -24,13 +23,10 @@ export interface CycleParts {
   readonly log: Log;
   readonly alarms: AlarmList;
   readonly tuning: Tuning;
-  readonly interfaces: ReadonlyMap<string, GridInterface>;
-  readonly ems?: Ems;
+  readonly operators: Operators;
   /** Adds simulations, probes and safe mode to what the operators and the EMS ask. */
   readonly withOverrides?: (live: Requests, previous: Snapshot | undefined) => Requests;
-  readonly plant: Plant;
-  readonly breakers: readonly Breaker[];
-  readonly leds: StatusLeds;
+  readonly equipment: Equipment;
   readonly curtailment: CurtailmentCounter;
   readonly history: HistoryRecorder;
 }
@@ -41,32 +37,46 @@ const NO_WISHES: Wishes = new Map();
 export class Cycle {
   snapshot?: Snapshot;
   mode: Mode = { kind: 'boot' };
-  /** Set for the last cycle, after which nobody watches the meter or hears the EMS. */
+  /** Set from the start of an orderly stop. The EMS no longer counts then, since its setpoints would lapse anyway. */
   stopping = false;
+  handingOver = false;
+  /** All that the controller remembers. It lasts as long as the process, through every commit. */
   private state = INITIAL_STATE;
+  private readonly controlAlarms: AlarmScope;
 
-  constructor(private readonly parts: CycleParts) {}
+  constructor(private parts: CycleParts) {
+    this.controlAlarms = new AlarmScope(parts);
+  }
+
+  /** The equipment's plant must give its readings in the order of this tuning. */
+  reconfigure(tuning: Tuning, equipment: Equipment): void {
+    const names = tuning.assets.map(({ name }) => name);
+    for (const { name } of this.parts.tuning.assets) if (!names.includes(name)) this.controlAlarms.clearAbout(name);
+    this.parts = { ...this.parts, tuning, equipment };
+  }
 
   run(): void {
     try {
       this.control();
     } catch (error) {
-      this.parts.leds.cycleFailed();
+      this.parts.equipment.leds.cycleFailed();
       throw error;
     }
   }
 
   interfaceStatus(): Map<string, InterfaceStatus> {
     const statuses = new Map<string, InterfaceStatus>();
-    for (const [name, grid] of this.parts.interfaces) statuses.set(name, grid.status());
+    for (const [name, grid] of this.parts.operators.interfaces()) statuses.set(name, grid.status());
     return statuses;
   }
 
   private control(): void {
-    const { clock, alarms, tuning, plant, breakers, leds, curtailment } = this.parts;
+    const { clock, tuning, equipment, operators, curtailment } = this.parts;
+    const { plant, breakers, leds } = equipment;
     const inputs = this.freeze();
     const [state, decision] = decide(this.state, inputs, tuning);
     this.state = state;
+    this.handingOver = decision.handingOver;
 
     for (const breaker of breakers) breaker.follow(decision.envelope);
     plant.apply(decision.assets.map(({ command }) => command));
@@ -76,28 +86,34 @@ export class Cycle {
       assets: decision.assets,
       envelope: decision.envelope,
       meters: plant.furtherMeters(),
-      balancing: this.parts.ems?.balancing() ?? new Map(),
+      balancing: operators.ems?.balancing() ?? new Map(),
       monotonicMs: inputs.nowMs,
       wallMs: inputs.wallMs,
       clockSynchronised: clock.sync().synchronised,
       curtailed: curtailment.count(decision.assets, inputs.nowMs),
     };
-    if (!this.stopping) {
+    // The cycles of a stop that need not wait show nothing that happened.
+    const shown = !this.stopping || this.handingOver;
+    if (shown) {
       this.tell(this.snapshot);
-      raiseControlAlarms(inputs, this.snapshot, alarms);
+      raiseControlAlarms(inputs, this.snapshot, this.controlAlarms);
     }
     const awaitingDevices = [inputs.meter, ...inputs.assets].some(({ quality }) => quality === 'awaited');
     const interfaces = this.interfaceStatus();
     this.enter(modeOf({ stopping: this.stopping, awaitingDevices, meter: decision.meter, interfaces }));
     leds.cycleCompleted(interfaces);
-    this.parts.history.observe(this.snapshot, this.mode);
+    this.parts.history.observe(shown ? this.snapshot : undefined, this.mode);
   }
 
   private freeze(): ControlInputs {
-    const { clock, plant, interfaces, breakers, withOverrides } = this.parts;
-    const ems = this.stopping ? undefined : this.parts.ems;
+    const { clock, operators, withOverrides } = this.parts;
+    const { plant, breakers } = this.parts.equipment;
+    const ems = this.stopping ? undefined : operators.ems;
     const constraints: Constraint[] = [];
-    for (const grid of interfaces.values()) constraints.push(...grid.constraints());
+    for (const grid of operators.interfaces().values()) {
+      constraints.push(...grid.constraints());
+      if (this.stopping) constraints.push(...(grid.unattended?.() ?? []));
+    }
     if (ems) constraints.push(...ems.constraints());
     const live = { constraints, wishes: ems?.wishes() ?? NO_WISHES };
     const requests = withOverrides?.(live, this.snapshot) ?? live;
@@ -112,8 +128,8 @@ export class Cycle {
   }
 
   private tell(snapshot: Snapshot): void {
-    for (const grid of this.parts.interfaces.values()) grid.observe(snapshot);
-    this.parts.ems?.observe(snapshot);
+    for (const grid of this.parts.operators.interfaces().values()) grid.observe(snapshot);
+    this.parts.operators.ems?.observe(snapshot);
   }
 
   private enter(next: Mode): void {

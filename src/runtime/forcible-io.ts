@@ -19,7 +19,7 @@ export interface ForcibleParts {
   readonly clock: Clock;
   readonly log: Log;
   /** Contacts that a test may open, but never close unless control wants them closed. */
-  readonly breakers: readonly (string | undefined)[];
+  readonly breakers: () => readonly (string | undefined)[];
 }
 
 /** Terminals whose outputs an installer can hold at a value for a while. */
@@ -67,7 +67,7 @@ export class ForcibleIo implements Io {
   }
 
   private mustStayOpen(name: string): boolean {
-    return this.parts.breakers.includes(name) && this.contacts.wanted.get(name) !== true;
+    return this.parts.breakers().includes(name) && this.contacts.wanted.get(name) !== true;
   }
 
   private want<Value>({ wanted, forced }: Outputs<Value>, name: string, value: Value): Value {

@@ -31,7 +31,7 @@ export class MainLoop {
 
   constructor(
     private readonly cycle: () => void,
-    private readonly parts: { clock: Clock; watchdog: Watchdog; alarms: AlarmList },
+    private readonly parts: { clock: Clock; watchdog: Pick<Watchdog, 'feed'>; alarms: AlarmList },
   ) {}
 
   start(): void {
@@ -50,6 +50,19 @@ export class MainLoop {
       this.cycleRequested = false;
       if (this.ticker) this.runCycle();
     });
+  }
+
+  runCycle(): void {
+    try {
+      this.cycle();
+    } catch (error) {
+      this.counted.failures += 1;
+      this.parts.alarms.raise(CYCLE_FAILED, 'loop', causeOf(error));
+      return;
+    }
+    this.counted.cycles += 1;
+    this.parts.alarms.clear(CYCLE_FAILED, 'loop');
+    this.parts.watchdog.feed();
   }
 
   /** Ends the loop after one last cycle. */
@@ -87,18 +100,5 @@ export class MainLoop {
     const lateMs = Math.max(0, nowMs - this.dueMs);
     this.lateness.add(lateMs);
     this.dueMs += RUNTIME_BOUNDS.cycleMs * (1 + Math.floor(lateMs / RUNTIME_BOUNDS.cycleMs));
-  }
-
-  private runCycle(): void {
-    try {
-      this.cycle();
-    } catch (error) {
-      this.counted.failures += 1;
-      this.parts.alarms.raise(CYCLE_FAILED, 'loop', causeOf(error));
-      return;
-    }
-    this.counted.cycles += 1;
-    this.parts.alarms.clear(CYCLE_FAILED, 'loop');
-    this.parts.watchdog.feed();
   }
 }

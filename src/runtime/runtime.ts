@@ -1,30 +1,24 @@
 import type { Hal } from '../../hal/hal.ts';
 import { RUNTIME_BOUNDS } from '../bounds/runtime.ts';
-import { plausibleNetKw } from '../control/site.ts';
 import type { Snapshot } from '../control/snapshot.ts';
 import { AlarmList, type Alarm } from '../diagnostics/alarm-list.ts';
 import type { Distribution } from '../diagnostics/histogram.ts';
-import type { Log } from '../diagnostics/log.ts';
+import { causeOf, type Log } from '../diagnostics/log.ts';
 import type { ReceivedCommand } from '../diagnostics/received-command.ts';
-import type { GridContext, InterfaceStatus } from '../grid/grid-interface.ts';
-import { ModuleIo } from '../plant/io-module/module-io.ts';
-import { Lines } from '../plant/lines.ts';
-import { startPlant } from '../plant/plant.ts';
-import { startEms } from '../service/ems/ems.ts';
+import type { InterfaceStatus } from '../grid/grid-interface.ts';
 import { HistoryRecorder } from '../service/history/recorder.ts';
 import type { Site } from '../site/load-site.ts';
 import { ratingsOf, tuningOf } from '../site/tuning.ts';
 import { recordBoot, type Boot } from './boot-record.ts';
-import { Breaker } from './breakers.ts';
 import { CurtailmentCounter } from './curtailment-counter.ts';
 import { Cycle, type CycleParts } from './cycle.ts';
-import { type Carrier, EthernetPorts } from './ethernet-ports.ts';
-import { ForcibleIo } from './forcible-io.ts';
+import { Equipment } from './equipment.ts';
+import type { Carrier } from './ethernet-ports.ts';
+import type { ForcibleIo } from './forcible-io.ts';
 import { MainLoop, type LoopCounts } from './main-loop.ts';
 import type { Mode } from './mode.ts';
-import { startInterfaces } from './start-interfaces.ts';
-import { StatusLeds } from './status-leds.ts';
-import { waitAtMost } from './wait-at-most.ts';
+import { Operators } from './operators.ts';
+import { awaitStorage } from './orderly-stop.ts';
 
 export interface RuntimeStatus {
   readonly mode: Mode;
@@ -44,9 +38,20 @@ export interface Runtime {
   /** With the terminals of I/O modules. */
   readonly hal: Hal;
   readonly io: ForcibleIo;
-  readonly lines: Lines;
-  /** A handover is for control that starts again at once: no output goes to its `at_stop` state. */
-  stop(how?: 'for good' | 'handover'): Promise<void>;
+  /** Goes on with another site, without missing a cycle. Rejects when a part would not start; its last limits then hold. */
+  reconfigure(site: Site, restarts: Restarts): Promise<void>;
+  /**
+   * A stop for good waits while storage holds a limit, until `hurry` is aborted. A handover is for control that starts
+   * again at once: it does not wait, and no output goes to its `at_stop` state.
+   */
+  stop(how?: 'for good' | 'handover', hurry?: AbortSignal): Promise<void>;
+}
+
+export interface Restarts {
+  /** The interfaces, by their keys, and `ems`. */
+  readonly links: readonly string[];
+  /** For a changed board. It is called once nothing uses the old one, and gives the machine with the new one. */
+  readonly changeBoard?: () => Hal;
 }
 
 /** What a supervisor brings. It keeps the boot record and releases the watchdog itself. */
@@ -59,89 +64,68 @@ export interface Supervision {
 }
 
 /** Wires the parts together. Nothing is written to a device before the stored constraints are known. */
-export async function startRuntime(
-  { settings, board, profiles }: Site,
-  machine: Hal,
-  log: Log,
-  supervision?: Supervision,
-): Promise<Runtime> {
-  const { clock } = machine;
+export async function startRuntime(first: Site, machine: Hal, log: Log, supervision?: Supervision): Promise<Runtime> {
+  const { clock, storage } = machine;
   const alarms = supervision?.alarms ?? new AlarmList(clock, log);
-  const lines = new Lines(supervision?.halFor('plant', machine) ?? machine, settings.serial);
-  const modules = new ModuleIo(board, { clock, alarms, lines, io: machine.io });
-  const io = new ForcibleIo(modules, { clock, log, breakers: Object.values(settings.breakers) });
-  const hal: Hal = { ...machine, io };
-  const site = ratingsOf(settings);
-  const loop = new MainLoop(() => cycle.run(), { clock, watchdog: hal.watchdog, alarms });
+  const halFor = supervision?.halFor ?? ((_, hal) => hal);
+  const feedWatchdog = (): void => equipment.hal.watchdog.feed();
+  const loop = new MainLoop(() => cycle.run(), { clock, watchdog: { feed: feedWatchdog }, alarms });
   const requestCycle = (): void => loop.requestCycle();
-  const history = new HistoryRecorder({ storage: hal.storage, clock, log, alarms });
-  const contextOf = (name: string): GridContext => ({
-    hal: supervision?.halFor(name, hal) ?? hal,
-    site,
+  const equipmentOn = (hal: Hal): Equipment =>
+    new Equipment(site, { machine: hal, linesHal: halFor('plant', hal), log, alarms, sampled: requestCycle });
+  let site = first;
+  let equipment = equipmentOn(machine);
+  const history = new HistoryRecorder({ storage, clock, log, alarms });
+  const operators = new Operators((name) => ({
+    hal: halFor(name, equipment.hal),
+    site: ratingsOf(site.settings),
     log: log.child({ interface: name }),
     alarms,
     constraintsChanged: requestCycle,
     commandReceived: (command) => history.command(name, command),
-  });
-  const deliveryPoints = (settings.interfaces.elia?.delivery_points ?? []).map(({ ean, baseline }) => ({
-    ean,
-    baselineAheadS: baseline === 'real_time' ? 0 : 60,
   }));
+  async function stopOperators(names?: readonly string[]): Promise<void> {
+    for (const error of await operators.stop(names)) log.warn('a part did not stop cleanly', { cause: causeOf(error) });
+  }
 
-  const startingInterfaces = startInterfaces(settings.interfaces, contextOf);
-  const startingEms = settings.ems && startEms(settings.ems, { ...contextOf('ems'), deliveryPoints });
-  const stopListeners = (): Promise<unknown> =>
-    Promise.allSettled([
-      startingInterfaces.then((started) => Promise.all([...started.values()].map((grid) => grid.stop()))),
-      startingEms?.then((started) => started.stop()),
-    ]);
-  const [boot, curtailment, interfaces, ems] = await Promise.all([
-    supervision ? undefined : recordBoot(hal, log, alarms),
-    CurtailmentCounter.open({ storage: hal.storage, log, alarms }),
-    startingInterfaces,
-    startingEms,
+  const starting = operators.follow(site.settings);
+  const [boot, curtailment] = await Promise.all([
+    supervision ? undefined : recordBoot(machine, log, alarms),
+    CurtailmentCounter.open({ storage, log, alarms }),
+    starting,
   ]).catch(async (error: unknown) => {
-    await stopListeners();
+    // Those that did start must give up their ports, or no other site file could have them.
+    await starting.catch(() => undefined);
+    await stopOperators();
     await history.close(false);
-    lines.close();
-    await waitAtMost(clock, RUNTIME_BOUNDS.lastWriteMs, modules.stop());
+    equipment.close();
     throw error;
   });
   const bootCause = supervision?.bootCause ?? boot?.cause ?? 'unknown';
   history.started(bootCause);
-  const plant = startPlant(
-    { ...settings, profiles, maxMeterKw: plausibleNetKw(site) },
-    { hal, log, alarms, lines, sampled: requestCycle },
-  );
-  const breakers = (['production', 'consumption'] as const).flatMap((direction) => {
-    const terminal = settings.breakers[direction];
-    return terminal === undefined ? [] : [new Breaker(direction, terminal, { clock, io, alarms })];
-  });
-  const leds = new StatusLeds(board.leds, { clock, io, alarms });
-  const ethernet = new EthernetPorts(board.ethernet, { hal, log, alarms });
-  const tuning = tuningOf(settings);
+  equipment.connectBreakers(site.settings.breakers);
   const cycle = new Cycle({
     clock,
     log,
     alarms,
-    tuning,
-    interfaces,
-    ems,
+    tuning: tuningOf(site.settings),
+    operators,
     withOverrides: supervision?.withOverrides,
-    plant,
-    breakers,
-    leds,
+    equipment,
     curtailment,
     history,
   });
 
-  log.info('started', { site: site.name, mode: cycle.mode.kind, bootCause });
+  log.info('started', { site: site.settings.site.name, mode: cycle.mode.kind, bootCause });
   loop.start();
 
   return {
-    hal,
-    io,
-    lines,
+    get hal() {
+      return equipment.hal;
+    },
+    get io() {
+      return equipment.io;
+    },
     commandReceived: (source, command) => history.command(source, command),
     snapshot: () => cycle.snapshot,
     status: () => ({
@@ -149,29 +133,42 @@ export async function startRuntime(
       bootCause,
       loop: { ...loop.counts(), latenessMs: loop.latenessMs() },
       interfaces: cycle.interfaceStatus(),
-      ethernet: ethernet.status(),
+      ethernet: equipment.ethernet.status(),
       alarms: alarms.active(),
     }),
-    async stop(how = 'for good') {
-      io.releaseAll();
-      await stopListeners();
+
+    async reconfigure(next, { links, changeBoard }) {
+      await stopOperators(links);
+      // No cycle runs from here to the next wait, so none sees half of the change.
+      site = next;
+      if (changeBoard) {
+        equipment.close();
+        equipment.clearAlarms();
+        equipment = equipmentOn(changeBoard());
+      } else equipment.reconfigure(site);
+      cycle.reconfigure(tuningOf(site.settings), equipment);
+      await operators.follow(site.settings);
+      equipment.connectBreakers(site.settings.breakers);
+      requestCycle();
+    },
+
+    async stop(how = 'for good', hurry) {
+      equipment.io.releaseAll();
       cycle.stopping = true;
+      if (how === 'for good') {
+        loop.runCycle();
+        await awaitStorage({ clock, log, handingOver: () => cycle.handingOver, hurry });
+      }
+      await stopOperators();
       loop.stop();
-      ethernet.stop();
-      const lastStates = Promise.all([
-        ...breakers.map((breaker) => breaker.settled()),
-        how === 'for good' && modules.stop(),
-      ]);
-      const { lastWriteMs } = RUNTIME_BOUNDS;
-      await Promise.all([plant.settled(lastWriteMs), waitAtMost(clock, lastWriteMs, lastStates)]);
-      plant.stop();
-      lines.close();
-      // With the lines closed, no state at stop reaches a module.
-      if (how === 'handover') await waitAtMost(clock, lastWriteMs, modules.stop());
+      // The last writes may take longer than a watchdog waits. Their time is bounded.
+      const feeding = clock.every(RUNTIME_BOUNDS.cycleMs, feedWatchdog);
+      await equipment.deliver(how).finally(() => feeding.cancel());
+      equipment.close();
       await Promise.all([curtailment.close(), history.close(how === 'handover')]);
       if (boot) {
         await boot.noteOrderlyStop();
-        hal.watchdog.release();
+        equipment.hal.watchdog.release();
       }
       log.info('stopped', { ...loop.counts() });
     },

@@ -16,7 +16,9 @@ export interface SiteFile {
   text(): Promise<string | undefined>;
   /** The resolved settings, without secrets. Throws a ConfigError with all that is wrong. */
   check(text: string): Promise<object>;
-  /** Restarts control on the new text, and keeps it only if it comes up healthy. */
+  /** How the plant or an operator would notice a commit of this text, in sentences. Throws as `check` does. */
+  disturbances(text: string): Promise<string[]>;
+  /** Gives control the new text, and keeps it only if control stays healthy. */
   commit(text: string): Promise<CommitOutcome>;
   /** The good text before the present one. */
   previous(): Promise<string | undefined>;

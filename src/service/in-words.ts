@@ -15,6 +15,7 @@ const SOURCES = new Map([
   ['openadr', "the operator's OpenADR server"],
   ['rti', "the operator's Realtime Interface"],
   ['enexis', 'Enexis'],
+  ['elia', 'Elia'],
   ['reactive', 'the reactive power service'],
 ]);
 
@@ -53,8 +54,12 @@ export function modeInWords({ kind, cause }: Status['mode']): string {
   return `${kind}: ${MODES[kind]}${cause === undefined ? '' : ` (${cause})`}`;
 }
 
+export function sourceInWords(source: string): string {
+  return SOURCES.get(source) ?? source;
+}
+
 export function originInWords({ source, reason }: Origin): string {
-  return `${SOURCES.get(source) ?? source} (${reason})`;
+  return `${sourceInWords(source)} (${reason})`;
 }
 
 export function kwInWords(kw: number): string {

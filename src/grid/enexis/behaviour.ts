@@ -8,8 +8,10 @@ import { SOURCE } from './variant.ts';
 export interface BehaviourContext {
   readonly book: SetpointBook;
   readonly log: Log;
+  /** The mode to go on in, when only the interface has restarted. */
+  readonly mode?: Mode;
   /** 100 % of a setpoint. */
-  readonly exportKw: number;
+  readonly exportKw: () => number;
   readonly linkUp: () => boolean;
   /** Told when a setpoint has been obeyed. */
   readonly changed: () => void;
@@ -28,7 +30,7 @@ export class Behaviour {
   private readonly waiting = new Set<Waiting>();
 
   constructor(private readonly context: BehaviourContext) {
-    this.current = modeAtStart(context.book.history);
+    this.current = context.mode ?? modeAtStart(context.book.history);
     context.log.info('mode entered', { mode: this.current.kind });
   }
 
@@ -45,7 +47,7 @@ export class Behaviour {
     const percent = allowedPercent(this.current);
     if (percent === 100) return [];
     const reason = this.current.kind === 'restart' ? 'restart' : 'setpoint';
-    return [{ kind: 'net-p', minKw: 0 - (this.context.exportKw * percent) / 100, source: SOURCE, reason }];
+    return [{ kind: 'net-p', minKw: 0 - (this.context.exportKw() * percent) / 100, source: SOURCE, reason }];
   }
 
   tick(inOperation: boolean): void {

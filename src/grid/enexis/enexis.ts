@@ -7,24 +7,25 @@ import type { GridContext, GridInterface, GridInterfaceKind, InterfaceStatus } f
 import { Behaviour } from './behaviour.ts';
 import { Following, InOperation } from './indications.ts';
 import { startModbus } from './modbus/modbus.ts';
-import { setpointOf } from './modes.ts';
+import { type Mode, setpointOf } from './modes.ts';
 import { type Powers, powersOf } from './powers.ts';
 import { SetpointBook } from './setpoint-book.ts';
 import { type EnexisSettings, enexisSettings } from './settings.ts';
 import { SOURCE, type Variant, type VariantContext } from './variant.ts';
 import { startWired } from './wired/wired.ts';
 
-export const enexis: GridInterfaceKind<EnexisSettings> = {
+export const enexis: GridInterfaceKind<EnexisSettings, Mode> = {
   settings: enexisSettings,
+  dependsOn: ({ wired, modbus }) => ({ board: wired !== undefined || modbus?.serial !== undefined }),
 
-  async start(settings, context) {
-    const started = new Enexis(context, await SetpointBook.open(context));
+  async start(settings, context, mode) {
+    const started = new Enexis(context, await SetpointBook.open(context), mode);
     await started.connect(settings);
     return started;
   },
 };
 
-class Enexis implements GridInterface {
+class Enexis implements GridInterface<Mode> {
   private readonly behaviour: Behaviour;
   private readonly inOperation: InOperation;
   private readonly following: Following;
@@ -33,16 +34,18 @@ class Enexis implements GridInterface {
   private stopped = false;
 
   constructor(
-    private readonly context: GridContext,
+    private context: GridContext,
     private readonly book: SetpointBook,
+    mode: Mode | undefined,
   ) {
-    const { site, log } = context;
-    this.inOperation = new InOperation(totalRatedKw(site.assets.filter(canProduce)));
-    this.following = new Following(site.exportKw);
+    const exportKw = (): number => this.context.site.exportKw;
+    this.inOperation = new InOperation(() => totalRatedKw(this.context.site.assets.filter(canProduce)));
+    this.following = new Following(exportKw);
     this.behaviour = new Behaviour({
       book,
-      log,
-      exportKw: site.exportKw,
+      log: context.log,
+      mode,
+      exportKw,
       linkUp: () => this.status().linkUp,
       changed: () => this.setpointChanged(),
     });
@@ -73,6 +76,15 @@ class Enexis implements GridInterface {
 
   status(): InterfaceStatus {
     return { linkUp: this.variant?.linkUp() ?? false, safeBecause: this.behaviour.blockedBecause };
+  }
+
+  siteChanged({ site }: Pick<GridContext, 'site'>): void {
+    this.context = { ...this.context, site };
+  }
+
+  /** The installation has not restarted: to Enexis a restart of this interface is a lost link. */
+  handOver(): Mode {
+    return this.behaviour.mode;
   }
 
   /** To Enexis a stop is a lost link, so the last cycle holds the setpoint. */

@@ -22,11 +22,11 @@ export class InOperation {
   private readonly delay = new OffDelay(IN_OPERATION.offDelayMs);
   private active = false;
 
-  constructor(private readonly ratedKw: number) {}
+  constructor(private readonly ratedKw: () => number) {}
 
   update(nowMs: number, pMaxKw: number | undefined): boolean | undefined {
     if (pMaxKw === undefined) return undefined;
-    const thresholdKw = this.ratedKw * (this.active ? IN_OPERATION.until : IN_OPERATION.from);
+    const thresholdKw = this.ratedKw() * (this.active ? IN_OPERATION.until : IN_OPERATION.from);
     this.active = this.delay.update(nowMs, pMaxKw > thresholdKw);
     return this.active;
   }
@@ -37,13 +37,13 @@ export class Following {
   private delay = new OffDelay(FOLLOWING.offDelayMs);
   private percent?: number;
 
-  constructor(private readonly exportKw: number) {}
+  constructor(private readonly exportKw: () => number) {}
 
   update(nowMs: number, percent: number | undefined, netKw: number | undefined): boolean {
     if (percent !== this.percent) this.delay = new OffDelay(FOLLOWING.offDelayMs);
     this.percent = percent;
     if (percent === undefined) return false;
-    const mostKw = this.exportKw * (percent / 100 + FOLLOWING.margin);
+    const mostKw = this.exportKw() * (percent / 100 + FOLLOWING.margin);
     return this.delay.update(nowMs, percent === 100 || (netKw !== undefined && -netKw <= mostKw));
   }
 }

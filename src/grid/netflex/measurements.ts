@@ -8,6 +8,7 @@ import type { NetflexSettings } from './settings.ts';
 interface Channel {
   readonly category: Category;
   readonly quantity: 'pKw' | 'qKvar';
+  readonly reporting: { deadband: number };
   /** In MW or Mvar. */
   readonly measured: MeasuredValue;
 }
@@ -16,20 +17,28 @@ interface Channel {
 export class Measurements {
   private readonly channels: readonly Channel[];
 
-  constructor(site: SiteRatings, settings: NetflexSettings['measurements']) {
+  constructor(
+    site: SiteRatings,
+    private readonly settings: NetflexSettings['measurements'],
+  ) {
     this.channels = CATEGORIES.flatMap((category): Channel[] => {
       const assets = site.assets.filter((asset) => asset.category === category);
       const reporting = {
-        deadband: (totalRatedKw(assets) / 1000) * (settings.deadband_percent / 100),
+        deadband: this.deadbandOf(site, category),
         minIntervalMs: settings.min_interval_s * 1000,
         refreshMs: settings.refresh_s * 1000,
       };
       const { p, q } = CATEGORY_ADDRESSES[category];
       return [
-        { category, quantity: 'qKvar', measured: new MeasuredValue(q, reporting, assets.length > 0) },
-        { category, quantity: 'pKw', measured: new MeasuredValue(p, reporting, assets.length > 0) },
+        { category, quantity: 'qKvar', reporting, measured: new MeasuredValue(q, reporting, assets.length > 0) },
+        { category, quantity: 'pKw', reporting, measured: new MeasuredValue(p, reporting, assets.length > 0) },
       ];
     });
+  }
+
+  /** Deadbands follow the rated power. */
+  rate(site: SiteRatings): void {
+    for (const { category, reporting } of this.channels) reporting.deadband = this.deadbandOf(site, category);
   }
 
   points(): Point[] {
@@ -44,6 +53,11 @@ export class Measurements {
         due.push(channel.measured.point);
     }
     return due;
+  }
+
+  private deadbandOf({ assets }: SiteRatings, category: Category): number {
+    const ratedKw = totalRatedKw(assets.filter((asset) => asset.category === category));
+    return (ratedKw / 1000) * (this.settings.deadband_percent / 100);
   }
 }
 

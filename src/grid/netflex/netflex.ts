@@ -42,7 +42,7 @@ class Netflex implements GridInterface {
 
   constructor(
     private readonly settings: NetflexSettings,
-    private readonly context: GatedContext,
+    private context: GatedContext,
     orders: Orders,
     save: (orders: Orders) => Promise<void>,
   ) {
@@ -75,8 +75,17 @@ class Netflex implements GridInterface {
     return { linkUp: this.station.linkUp, safeBecause: this.safeBecause() };
   }
 
+  /** The reactive power service may be a new one, which knows neither the link nor the band. */
+  siteChanged({ site, reactiveGate }: Pick<GatedContext, 'site' | 'reactiveGate'>): void {
+    this.context = { ...this.context, site, reactiveGate };
+    this.measurements.rate(site);
+    reactiveGate?.linkChanged(this.station.linkUp);
+    this.ordersChanged();
+  }
+
   async stop(): Promise<void> {
     await this.station.stop();
+    this.context.reactiveGate?.linkChanged(false);
     await this.book.close();
   }
 

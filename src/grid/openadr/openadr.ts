@@ -26,20 +26,19 @@ import { formatInstant } from './time.ts';
 
 const TIME_UNKNOWN = 'the clock is not synchronised';
 
-export const openadr: GridInterfaceKind<OpenadrSettings> = {
+export const openadr: GridInterfaceKind<OpenadrSettings, ClockTrust> = {
   settings: openadrSettings,
 
-  async start(settings, context) {
+  async start(settings, context, trust = new ClockTrust(context.hal.clock)) {
     const { hal, log, alarms } = context;
     const book = await ScheduleBook.open(context, settings.targets);
     const tls = await watchTls(settings, { files: hal.files, clock: hal.clock, log, alarms, subject: SOURCE });
-    const trust = new ClockTrust(hal.clock);
     return new Openadr(settings, context, book, new Server(hal, settings, tls, trust), trust);
   },
 };
 
-class Openadr implements GridInterface {
-  private readonly scopeOf: ScopeOf;
+class Openadr implements GridInterface<ClockTrust> {
+  private scopeOf: ScopeOf;
   private readonly poller: Poller;
   private readonly reporter: Reporter;
   private tallies: readonly Tally[];
@@ -89,6 +88,15 @@ class Openadr implements GridInterface {
   status(): InterfaceStatus {
     const safeBecause = this.book.state.lost ? SCHEDULE_LOST : this.holdsBlindly() ? TIME_UNKNOWN : undefined;
     return { linkUp: this.linkUp, safeBecause, coming: this.coming() };
+  }
+
+  siteChanged({ site }: Pick<GridContext, 'site'>): void {
+    this.scopeOf = scopesOf(site, this.settings.connection_targets);
+  }
+
+  /** Without it, a clock that only the server vouches for would hold the whole schedule at once. */
+  handOver(): ClockTrust {
+    return this.trust;
   }
 
   async stop(): Promise<void> {

@@ -1,27 +1,30 @@
 import { valueOf } from '../../control/reading.ts';
-import type { GridContext, GridInterface, GridInterfaceKind } from '../grid-interface.ts';
-import type { ReactiveGate } from '../reactive-gate.ts';
+import type { GridContext, GridInterfaceKind } from '../grid-interface.ts';
+import type { GatedInterface } from '../reactive-gate.ts';
 import { Announcements } from './announcements.ts';
 import { Cabinet } from './cabinet/cabinet.ts';
 import type { Channel } from './channel.ts';
 import { openLedgerRecorder } from './ledger/recorder.ts';
 import { NetflexChannel } from './netflex-channel.ts';
-import { ReactiveService } from './service.ts';
+import { ReactiveService, type ServiceMemory } from './service.ts';
 import { type ReactiveSettings, reactiveSettings } from './settings.ts';
 
-export interface ReactiveInterface extends GridInterface {
-  /** For Netflex, when the setpoints come by its link. */
-  readonly gate?: ReactiveGate;
-}
+export const reactive: GridInterfaceKind<ReactiveSettings, ServiceMemory> = {
+  settings: reactiveSettings,
+  start: startReactive,
+};
 
-export const reactive: GridInterfaceKind<ReactiveSettings> = { settings: reactiveSettings, start: startReactive };
-
-export async function startReactive(settings: ReactiveSettings, context: GridContext): Promise<ReactiveInterface> {
+async function startReactive(
+  settings: ReactiveSettings,
+  context: GridContext,
+  memory?: ServiceMemory,
+): Promise<GatedInterface<ServiceMemory>> {
   const [announcements, ledger] = await Promise.all([
     Announcements.open(settings, context),
     openLedgerRecorder(context),
   ]);
   const service = new ReactiveService(settings, context, announcements);
+  if (memory) service.resume(memory);
   const channel: Channel = settings.cabinet
     ? await Cabinet.open(settings.cabinet, context, service)
     : new NetflexChannel(service, settings.market_reasons);
@@ -47,6 +50,8 @@ export async function startReactive(settings: ReactiveSettings, context: GridCon
       });
     },
     status: () => ({ linkUp: channel.linkUp }),
+    siteChanged: ({ site }) => void (service.site = site),
+    handOver: () => service.memory(),
     async stop() {
       announcements.stop();
       await Promise.all([channel.stop?.(), ledger.close()]);

@@ -1,5 +1,6 @@
 import type { ReactiveBand } from '../../control/constraint.ts';
 import { valueOf } from '../../control/reading.ts';
+import type { SiteRatings } from '../../control/site.ts';
 import type { Snapshot } from '../../control/snapshot.ts';
 import type { GridContext } from '../grid-interface.ts';
 import type { Feedback } from '../reactive-gate.ts';
@@ -18,8 +19,16 @@ const WITHHELD: Readonly<Record<ReactiveSettings['feedback_when_unavailable'], F
   echo: undefined,
 };
 
+/** What a service that restarts goes on from. */
+export interface ServiceMemory {
+  readonly askedPercent?: number;
+  readonly beyondThreshold: boolean;
+}
+
 /** What the site does with a setpoint, whichever channel brought it. */
 export class ReactiveService {
+  site: SiteRatings;
+  private askedPercent?: number;
   private setpoint?: Setpoint;
   private readiness: Readiness;
   private beyondThreshold = false;
@@ -31,6 +40,7 @@ export class ReactiveService {
     private readonly context: GridContext,
     private readonly announcements: Announcements,
   ) {
+    this.site = context.site;
     this.readiness = announcements.covers(context.hal.clock.wallMs()) ? 'announced' : 'starting';
   }
 
@@ -41,8 +51,19 @@ export class ReactiveService {
 
   /** Undefined in local mode. */
   ask(percent: number | undefined): void {
+    this.askedPercent = percent;
     this.setpoint = percent === undefined ? undefined : judgeSetpoint(percent, this.settings);
     this.context.alarms.set(SETPOINT_OUTSIDE_CONTRACT, SOURCE, this.objection());
+  }
+
+  memory(): ServiceMemory {
+    return { askedPercent: this.askedPercent, beyondThreshold: this.beyondThreshold };
+  }
+
+  /** The setpoint holds until the channel tells its own. */
+  resume({ askedPercent, beyondThreshold }: ServiceMemory): void {
+    this.beyondThreshold = beyondThreshold;
+    this.ask(askedPercent);
   }
 
   constraints(): ReactiveBand[] {
@@ -83,7 +104,7 @@ export class ReactiveService {
 
   /** Left as it is, the target makes the controller reduce active power. */
   private withinCapacity(targetKvar: number): number {
-    const { capacityKva } = this.context.site;
+    const { capacityKva } = this.site;
     if (this.settings.gives_way === 'active-power' || capacityKva === undefined) return targetKvar;
     return this.pKw === undefined ? 0 : besideActivePower(targetKvar, this.pKw, capacityKva);
   }

@@ -6,8 +6,8 @@ import type { SafeSettings } from './safe-settings.ts';
 export const SOURCE = 'rti';
 
 export interface Terms {
-  /** 100 % of a setpoint. */
-  readonly capacityKw: number;
+  /** 100 % of a setpoint. A commit can change it. */
+  capacityKw: number;
   readonly frequencyReasons: readonly number[];
 }
 

@@ -15,6 +15,8 @@ export interface EndpointOptions {
   readonly commandReceived?: CommandReceived;
   readonly terms: Terms;
   readonly book: SafeSettingsBook;
+  /** The mode to go on in, when only the interface has restarted. */
+  readonly mode?: Mode;
   /** Told whenever the mode, the settings or the constraints may have changed. */
   readonly changed: () => void;
 }
@@ -26,7 +28,7 @@ export class CustomerEndpoint {
   private reason?: WaitingReason;
 
   constructor(private readonly options: EndpointOptions) {
-    this.current = modeAtStart(options.book.settled);
+    this.current = options.mode ?? modeAtStart(options.book.settled);
   }
 
   get mode(): Mode {

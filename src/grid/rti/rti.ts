@@ -14,6 +14,7 @@ import { constraintsOf, safeBecause, SOURCE, type Terms } from './constraints.ts
 import { CustomerEndpoint } from './customer-endpoint.ts';
 import { allAssetsAvailable, Measurements } from './measurements.ts';
 import { rtiModel } from './model.ts';
+import type { Mode } from './modes.ts';
 import { OperatorLink } from './operator-link.ts';
 import { openReportStore, type ReportStore } from './report-store.ts';
 import { SafeSettingsBook } from './safe-settings-book.ts';
@@ -22,25 +23,23 @@ import { actualValues, fixedValues, type Identity, modeValues, quarterValues } f
 
 export const IDENTITY: Identity = { vendor: 'Koppel', model: 'Koppel', revision: manifest.version };
 
-export const rti: GridInterfaceKind<RtiSettings> = {
+export const rti: GridInterfaceKind<RtiSettings, Mode> = {
   settings: rtiSettings,
+  dependsOn: ({ tls = {} }) => ({ files: Object.values<string | undefined>(tls).filter((path) => path !== undefined) }),
 
-  async start(settings, context) {
+  async start(settings, context, mode) {
     const { site, log } = context;
     const terms = { capacityKw: capacityOf(settings, site), frequencyReasons: settings.frequency_stability_reasons };
     if (!settings.allow && !settings.tls) log.warn('no allow-list: any peer that reaches the port can steer the plant');
     if (terms.frequencyReasons.length === 0 && site.assets.some(canConsume)) {
       log.warn('no frequency_stability_reasons: any limit may be met by consuming more');
     }
-    const [book, reports] = await Promise.all([
-      SafeSettingsBook.open(context, terms.capacityKw),
-      openReportStore(context),
-    ]);
-    return new Rti(settings, context, terms, book, reports);
+    const [book, reports] = await Promise.all([SafeSettingsBook.open(context, terms), openReportStore(context)]);
+    return new Rti(settings, context, terms, book, reports, mode);
   },
 };
 
-class Rti implements GridInterface {
+class Rti implements GridInterface<Mode> {
   private readonly endpoint: CustomerEndpoint;
   private readonly ied: Ied;
   private readonly measurements: Measurements;
@@ -50,11 +49,12 @@ class Rti implements GridInterface {
   private stopped = false;
 
   constructor(
-    settings: RtiSettings,
+    private readonly settings: RtiSettings,
     private readonly context: GridContext,
     private readonly terms: Terms,
     private readonly book: SafeSettingsBook,
     private readonly reports: ReportStore,
+    mode: Mode | undefined,
   ) {
     const { hal, site, log, alarms, commandReceived } = context;
     const model = rtiModel(settings.version);
@@ -65,6 +65,7 @@ class Rti implements GridInterface {
       commandReceived,
       terms,
       book,
+      mode,
       changed: () => this.publish(),
     });
     this.offered = this.endpoint.constraints();
@@ -91,6 +92,11 @@ class Rti implements GridInterface {
     return this.offered;
   }
 
+  /** Nobody will be here to fall back after WMaxFto, so a stop leaves the plant within the safe setpoint. */
+  unattended(): readonly Constraint[] {
+    return constraintsOf({ kind: 'reboot', contacted: false }, this.endpoint.safeSettings, [], this.terms);
+  }
+
   observe(snapshot: Snapshot): void {
     this.measurements.update(snapshot);
     this.endpoint.tick();
@@ -104,11 +110,19 @@ class Rti implements GridInterface {
     return { linkUp, safeBecause: safeBecause(mode, safeSettings) };
   }
 
+  siteChanged({ site }: Pick<GridContext, 'site'>): void {
+    this.terms.capacityKw = capacityOf(this.settings, site);
+    this.ied.update(fixedValues(IDENTITY, this.settings.version, site.name));
+    this.publish();
+  }
+
+  /** The controller has not rebooted: to the operator a restart of this interface is a lost link. */
+  handOver(): Mode {
+    return this.endpoint.mode;
+  }
+
   async stop(): Promise<void> {
     this.stopped = true;
-    // Nobody will be here to fall back after WMaxFto, so the last cycle leaves the plant within the safe setpoint.
-    const safe = constraintsOf({ kind: 'reboot', contacted: false }, this.endpoint.safeSettings, [], this.terms);
-    this.offered = [...this.offered, ...safe];
     await this.link.stop();
     this.ied.close();
     await Promise.all([this.book.close(), this.reports.save(this.ied.exportReports())]);

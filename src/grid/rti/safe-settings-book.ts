@@ -3,6 +3,7 @@ import type { DurableRecord } from '../../storage/durable-record.ts';
 import { SteadyWriter } from '../../storage/steady-writer.ts';
 import type { GridContext } from '../grid-interface.ts';
 import { openRecord, storedOr } from '../stored-record.ts';
+import type { Terms } from './constraints.ts';
 import type { Limit } from './limit.ts';
 import { type SafeSetting, type SafeSettings, safeSettingsSchema, tightens, withSetting } from './safe-settings.ts';
 
@@ -14,7 +15,7 @@ export class SafeSettingsBook {
 
   private constructor(
     private readonly context: GridContext,
-    private readonly capacityKw: number,
+    private readonly terms: Terms,
     record: DurableRecord<SafeSettings>,
   ) {
     this.current = storedOr(record.found, { empty: {}, damaged: { limitLost: true } });
@@ -28,10 +29,10 @@ export class SafeSettingsBook {
     });
   }
 
-  static async open(context: GridContext, capacityKw: number): Promise<SafeSettingsBook> {
+  static async open(context: GridContext, terms: Terms): Promise<SafeSettingsBook> {
     const format = { name: 'rti', version: 1, schema: safeSettingsSchema };
     const record = await openRecord<SafeSettings>(context, format);
-    return new SafeSettingsBook(context, capacityKw, record);
+    return new SafeSettingsBook(context, terms, record);
   }
 
   /** The settings that have been answered. */
@@ -58,7 +59,7 @@ export class SafeSettingsBook {
   private async settle(setting: SafeSetting): Promise<boolean> {
     const next = withSetting(this.current, setting);
     const stored = await this.writer.store(next);
-    const obeyed = stored || tightens(this.current, setting, this.capacityKw);
+    const obeyed = stored || tightens(this.current, setting, this.terms.capacityKw);
     if (obeyed) this.current = next;
     this.waiting.shift();
     const fields = setting.kind === 'limit' ? setting.limit : { fallbackS: setting.seconds };

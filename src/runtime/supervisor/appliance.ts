@@ -5,6 +5,7 @@ import type { Appliance, SiteFile } from '../../service/appliance.ts';
 import type { Status } from '../../service/status.ts';
 import { ratingsOf } from '../../site/tuning.ts';
 import { NO_USABLE_SITE, REPEATED_CRASHES } from './alarms.ts';
+import { disturbancesOf } from './disturbances.ts';
 import { checkTestDuration, type Simulations } from './simulations.ts';
 import { serialDevicesOf } from './site-claims.ts';
 import type { SiteText } from './site-store.ts';
@@ -77,6 +78,10 @@ function siteFileOf(supervisor: Supervisor, { consoleDevice }: ApplianceOptions)
     path: store.path,
     text,
     check: async (candidate) => (await checked(candidate)).site.settings,
+    async disturbances(candidate) {
+      const changes = controlHost.changesFor({ file: await checked(candidate), scope: 'everything' });
+      return changes ? disturbancesOf(changes) : [];
+    },
     commit: async (candidate) => supervisor.commit(await checked(candidate)),
     async previous() {
       const present = await text();

@@ -5,12 +5,14 @@ import { type BoardDevices, halOf, type Host } from '../../../hal/host.ts';
 import { SUPERVISOR_BOUNDS } from '../../bounds/supervisor.ts';
 import { type Alarm, AlarmList } from '../../diagnostics/alarm-list.ts';
 import { causeOf, type Log } from '../../diagnostics/log.ts';
+import type { Site } from '../../site/load-site.ts';
 import type { Boot } from '../boot-record.ts';
 import { ForcibleIo } from '../forcible-io.ts';
 import { type Runtime, startRuntime } from '../runtime.ts';
 import { BOARD_INCOMPLETE } from './alarms.ts';
 import { AT_ZERO, plantOnly, type Scope } from './crash-policy.ts';
 import { Simulations } from './simulations.ts';
+import { changesBetween, type SiteChanges } from './site-changes.ts';
 import type { SiteText } from './site-store.ts';
 import { WireTap } from './wire-tap.ts';
 
@@ -25,6 +27,13 @@ export interface ControlHostParts {
   readonly alarms: AlarmList;
   /** The board while there is no site. */
   readonly bareBoard: Board;
+}
+
+export interface RunningControl {
+  readonly runtime: Runtime;
+  /** When it took up the present config, and how many cycles had failed by then. */
+  readonly sinceMs: number;
+  readonly earlierFailures: number;
 }
 
 /** Control's own alarms end with it. The supervisor's show among them, and so on the fault LED. */
@@ -43,8 +52,10 @@ export class ControlHost {
   readonly wireTap = new WireTap();
   readonly simulations: Simulations;
   config: ControlConfig = { file: undefined, scope: 'console only' };
-  control: { readonly runtime: Runtime; readonly sinceMs: number } | undefined;
+  control: RunningControl | undefined;
   board: Board;
+  /** Aborted when a stop may no longer wait for the plant. */
+  readonly hurry = new AbortController();
   private devices: BoardDevices;
   private idleIo: ForcibleIo;
   private switchingSinceMs: number | undefined;
@@ -65,40 +76,38 @@ export class ControlHost {
 
   /** Throws for a terminal that cannot be tested now. */
   ioToForce(terminal: string): ForcibleIo {
-    if (this.switchingSinceMs !== undefined) throw new Error('Control is restarting; try again in a moment');
+    if (this.switchingSinceMs !== undefined) throw new Error('Control is taking new settings; try again in a moment');
     if (this.config.scope !== 'everything' && this.breakers().includes(terminal)) {
       throw new Error(`${terminal} is a breaker contact, and safe mode leaves those alone`);
     }
     return this.control?.runtime.io ?? this.idleIo;
   }
 
-  /** Control feeds the watchdog itself, cycle by cycle. A switch that hangs must starve it too. */
+  /** Control feeds the watchdog itself, cycle by cycle. */
   feedWhileIdle(): void {
-    const nowMs = this.parts.host.clock.monotonicMs();
-    const mayFeed =
-      this.switchingSinceMs === undefined ? !this.control : nowMs - this.switchingSinceMs < SUPERVISOR_BOUNDS.switchMs;
-    if (mayFeed) halOf(this.parts.host, this.devices).watchdog.feed();
+    if (!this.control || this.switchingSinceMs !== undefined) this.machine().watchdog.feed();
   }
 
-  /** Rejects when control would not start, and then none runs. */
+  /** What `start` would change in control that goes on running. Undefined when control would start afresh, or end. */
+  changesFor({ file, scope }: ControlConfig): SiteChanges | undefined {
+    const { config } = this;
+    const goesOn = this.control && config.scope === 'everything' && scope === 'everything';
+    return goesOn && config.file && file ? changesBetween(config.file, file) : undefined;
+  }
+
+  /** Control that runs takes the config as it goes. Rejects when a part would not start: then start another config. */
   async start(config: ControlConfig, bootCause: Boot['cause']): Promise<void> {
-    const { host, log, bareBoard } = this.parts;
-    this.switchingSinceMs = host.clock.monotonicMs();
+    const { clock } = this.parts.host;
+    const changes = this.changesFor(config);
+    let runtime = this.control?.runtime;
+    this.switchingSinceMs = clock.monotonicMs();
     try {
-      await this.stopControl('handover');
-      this.config = config;
-      const { file, scope } = config;
-      this.changeBoard(file?.site.board ?? bareBoard);
-      if (!file || scope === 'console only') return;
-      const atZero = scope === 'plant at zero';
-      const runtime = await startRuntime(atZero ? plantOnly(file.site) : file.site, halOf(host, this.devices), log, {
-        bootCause,
-        alarms: new ControlAlarms(this.parts),
-        withOverrides: (live, previous) =>
-          atZero ? { ...live, constraints: AT_ZERO } : this.simulations.addTo(live, previous),
-        halFor: (owner, hal) => this.wireTap.halFor(owner, hal),
-      });
-      this.control = { runtime, sinceMs: host.clock.monotonicMs() };
+      const earlierFailures = changes ? (runtime?.status().loop.failures ?? 0) : 0;
+      if (runtime && changes && config.file) {
+        this.config = config;
+        await this.reconfigure(runtime, config.file.site, changes);
+      } else runtime = await this.startAfresh(config, bootCause);
+      this.control = runtime && { runtime, sinceMs: clock.monotonicMs(), earlierFailures };
     } finally {
       this.switchingSinceMs = undefined;
     }
@@ -107,7 +116,7 @@ export class ControlHost {
   async stopControl(how: 'for good' | 'handover'): Promise<void> {
     this.idleIo.releaseAll();
     try {
-      await this.control?.runtime.stop(how);
+      await this.control?.runtime.stop(how, this.hurry.signal);
     } finally {
       this.control = undefined;
     }
@@ -116,6 +125,42 @@ export class ControlHost {
   /** Throws if an output did not reach its state at stop. */
   closeBoard(): void {
     this.devices.close();
+  }
+
+  private reconfigure(runtime: Runtime, site: Site, { links, board }: SiteChanges): Promise<void> {
+    for (const { name, effect } of links) this.parts.log.info('link changes', { link: name, effect });
+    const changeBoard = (): Hal => {
+      this.changeBoard(site.board);
+      return this.machine();
+    };
+    return runtime.reconfigure(site, { links: links.map(({ name }) => name), ...(board && { changeBoard }) });
+  }
+
+  private async startAfresh(config: ControlConfig, bootCause: Boot['cause']): Promise<Runtime | undefined> {
+    const { log, bareBoard } = this.parts;
+    await this.stopControl('handover');
+    this.config = config;
+    const { file, scope } = config;
+    this.changeBoard(file?.site.board ?? bareBoard);
+    if (!file || scope === 'console only') return undefined;
+    const atZero = scope === 'plant at zero';
+    return startRuntime(atZero ? plantOnly(file.site) : file.site, this.machine(), log, {
+      bootCause,
+      alarms: new ControlAlarms(this.parts),
+      withOverrides: (live, previous) =>
+        atZero ? { ...live, constraints: AT_ZERO } : this.simulations.addTo(live, previous),
+      halFor: (owner, hal) => this.wireTap.halFor(owner, hal),
+    });
+  }
+
+  /** A switch that hangs leaves operators unheard, so it starves the watchdog although cycles complete. */
+  private machine(): Hal {
+    const hal = halOf(this.parts.host, this.devices);
+    const feed = (): void => {
+      const nowMs = hal.clock.monotonicMs();
+      if (nowMs - (this.switchingSinceMs ?? nowMs) < SUPERVISOR_BOUNDS.switchMs) hal.watchdog.feed();
+    };
+    return { ...hal, watchdog: { ...hal.watchdog, feed } };
   }
 
   private changeBoard(board: Board): void {
@@ -141,7 +186,7 @@ export class ControlHost {
     return new ForcibleIo(this.devices.io, {
       clock: this.parts.host.clock,
       log: this.parts.log,
-      breakers: this.breakers(),
+      breakers: () => this.breakers(),
     });
   }
 

@@ -2,12 +2,12 @@ import * as z from 'zod';
 import type { Files } from '../../../hal/files.ts';
 import { STORAGE_BOUNDS } from '../../bounds/storage.ts';
 import { readText } from '../../config/text.ts';
-import { parseSiteText, type Site } from '../../site/load-site.ts';
+import { parseSiteText } from '../../site/load-site.ts';
 import { DurableRecord, type StorageContext } from '../../storage/durable-record.ts';
+import { fingerprintsOf, type LoadedSite } from './site-changes.ts';
 
-export interface SiteText {
+export interface SiteText extends LoadedSite {
   readonly text: string;
-  readonly site: Site;
 }
 
 const schema = z.object({ last: z.string().optional(), before: z.string().optional() });
@@ -37,7 +37,8 @@ export class SiteStore {
 
   /** Throws a ConfigError. */
   async parse(text: string): Promise<SiteText> {
-    return { text, site: await parseSiteText(text, { path: this.path, files: this.files }) };
+    const site = await parseSiteText(text, { path: this.path, files: this.files });
+    return { text, site, fingerprints: await fingerprintsOf(site, this.files) };
   }
 
   write(text: string): Promise<void> {

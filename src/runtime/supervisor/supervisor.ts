@@ -81,7 +81,8 @@ export class Supervisor {
   healthyForMs(): number {
     const { control, config } = this.parts.controlHost;
     if (!control || config.scope !== 'everything' || this.waiting > 0) return 0;
-    return control.runtime.status().loop.failures > 0 ? 0 : this.parts.host.clock.monotonicMs() - control.sinceMs;
+    const failed = control.runtime.status().loop.failures > control.earlierFailures;
+    return failed ? 0 : this.parts.host.clock.monotonicMs() - control.sinceMs;
   }
 
   /** The file is written only after the trial, in one step, so a power cut at any moment leaves the old text or the new. */
@@ -141,8 +142,8 @@ export class Supervisor {
     if (config.scope !== 'everything') await boot.noteCrashes(CRASHES_ON_PROBATION);
     await controlHost.start({ file, scope: 'everything' }, boot.cause);
     if (!controlHost.control) return 'control did not start';
-    const { runtime } = controlHost.control;
-    const cause = await judge({ clock: host.clock, runtime, site: file.site, before, abandoned: () => this.stopping });
+    const trial = { ...controlHost.control, clock: host.clock, site: file.site, before };
+    const cause = await judge({ ...trial, abandoned: () => this.stopping });
     if (cause === undefined) await store.write(file.text);
     return cause;
   }

@@ -64,19 +64,21 @@ function setbacks(before: Health, now: Health): string[] {
 export interface Trial {
   readonly clock: Clock;
   readonly runtime: Runtime;
+  readonly earlierFailures: number;
   readonly site: Site;
   /** Absent at a first set-up, when cables may still be missing: then it is enough that cycles complete. */
   readonly before: Health | undefined;
   readonly abandoned: () => boolean;
 }
 
-/** Resolves with why control that has just started is not healthy, or with nothing once it is. */
-export async function judge({ clock, runtime, site, before, abandoned }: Trial): Promise<string | undefined> {
+/** Resolves with why control on its new site is not healthy, or with nothing once it is. */
+export async function judge(trial: Trial): Promise<string | undefined> {
+  const { clock, runtime, earlierFailures, site, before, abandoned } = trial;
   const startMs = clock.monotonicMs();
   for (;;) {
     const { loop, alarms } = runtime.status();
     if (abandoned()) return 'Koppel is stopping';
-    if (loop.failures > 0) {
+    if (loop.failures > earlierFailures) {
       return `a control cycle failed (${alarms.find(({ code }) => code === CYCLE_FAILED.code)?.cause ?? 'see the log'})`;
     }
     const wrong = before ? setbacks(before, healthOf(runtime, site)) : [];

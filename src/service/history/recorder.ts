@@ -34,11 +34,11 @@ export class HistoryRecorder {
     this.events.command({ kind: 'command', source, ...command });
   }
 
-  observe(snapshot: Snapshot, mode: Status['mode']): void {
+  /** Without a snapshot, only the mode is recorded. */
+  observe(snapshot: Snapshot | undefined, mode: Status['mode']): void {
     try {
       this.events.mode(mode);
-      // The last cycle runs without the meter and the EMS, so it shows nothing that happened.
-      if (mode.kind === 'stop') return;
+      if (!snapshot) return;
       this.events.limits(snapshot.envelope);
       this.quarters.add(snapshot);
       const second = Math.floor(snapshot.wallMs / 1000);

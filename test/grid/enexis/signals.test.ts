@@ -39,14 +39,14 @@ test.each([
 });
 
 test('in operation begins above 1 %, and ends after a minute below 0.5 %', () => {
-  const signal = new InOperation(1000);
+  const signal = new InOperation(() => 1000);
   const at = (s, kw) => signal.update(s * 1000, kw);
   expect([at(0, 9), at(1, 11), at(100, 6), at(159, 4)]).toEqual([false, true, true, true]);
   expect([at(160, 4), at(161, 9), at(162, undefined)]).toEqual([false, false, undefined]);
 });
 
 test('a setpoint is followed once the meter shows it, and through a short overshoot', () => {
-  const signal = new Following(1000);
+  const signal = new Following(() => 1000);
   const at = (s, percent, netKw) => signal.update(s * 1000, percent, netKw);
   expect([at(0, undefined, 0), at(1, 100, -1000), at(2, 30, -1000)]).toEqual([false, true, false]);
   expect([at(3, 30, -310), at(12, 30, -400), at(13, 30, -400)]).toEqual([true, true, false]);

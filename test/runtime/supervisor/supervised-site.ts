@@ -1,7 +1,7 @@
 import { applianceOf } from '../../../src/runtime/supervisor/appliance.ts';
 import { Supervisor } from '../../../src/runtime/supervisor/supervisor.ts';
 import { recordedDiagnostics } from '../../support/diagnostics.ts';
-import { netflexSite } from '../../support/simulated-site.ts';
+import { netflexSite, simulatedSite } from '../../support/simulated-site.ts';
 
 export const SITE_PATH = '/etc/koppel/site.yaml';
 
@@ -18,6 +18,30 @@ export async function supervisedSite({ file = true } = {}) {
   await clock.until(world.rtu.limit('net-injection', 30));
   await clock.advance(10_000);
   await world.stop();
+  const site = supervised(world);
+  if (file) machine.files.set(SITE_PATH, site.textWith());
+  await site.start();
+  await clock.advance(5000);
+  return site;
+}
+
+/** As `simulatedSite`, but under a supervisor from its first start. */
+export async function simulatedSupervisedSite(options) {
+  let site;
+  await simulatedSite({
+    ...options,
+    async prepare(world) {
+      await options.prepare?.(world);
+      site = supervised(world);
+      world.machine.files.set(SITE_PATH, site.textWith());
+      world.start = site.start;
+    },
+  });
+  return site;
+}
+
+function supervised(world) {
+  const { clock, machine } = world;
   const { log, lines } = recordedDiagnostics(clock);
   const textWith = (changes = {}) => JSON.stringify({ ...world.siteFile, ...changes });
 
@@ -57,8 +81,5 @@ export async function supervisedSite({ file = true } = {}) {
       await site.start();
     },
   };
-  if (file) machine.files.set(SITE_PATH, textWith());
-  await site.start();
-  await clock.advance(5000);
   return site;
 }

@@ -18,13 +18,14 @@ export async function openSession(...texts: string[]) {
   const board = await loadBoard('revpi-connect', hal.files);
   const system = new VirtualSystem();
   const path = '/etc/koppel/site.yaml';
-  const trial: { failure?: string } = {};
+  const trial: { failure?: string; disturbances?: string[] } = {};
   const logged: unknown[] = [];
   const siteFile: SiteFile = {
     path,
     text: () => Promise.resolve(texts.at(-1)),
     previous: () => Promise.resolve(texts.at(-2)),
     check: async (text) => (await parseSiteText(text, { path, files: hal.files })).settings,
+    disturbances: () => Promise.resolve(trial.disturbances ?? []),
     commit(text) {
       if (trial.failure) return Promise.resolve({ kind: 'rolled-back', cause: trial.failure });
       texts.push(text);
