@@ -8,6 +8,7 @@ type Answer = string | typeof CTRL_C;
 export class ScriptedTerminal implements Terminal {
   /** What was printed and asked. As on the real terminal, each `print` ends its line. */
   output = '';
+  scripted = false;
   readonly questions: { prompt: string; secret: boolean; choices: readonly string[] | undefined }[] = [];
   readonly answers: Answer[];
   /** Runs between the first and the last frame of a `watch`. Without it there is one frame. */

@@ -10,6 +10,8 @@ export interface Terminal {
   watch(render: () => string, periodMs: number): Promise<void>;
   /** Resolves when what was printed has left, so that long output does not outrun a serial line. */
   drained(): Promise<void>;
+  /** True when the input is a script. That cannot answer a question which its author did not expect. */
+  readonly scripted: boolean;
   /** Aborted by Ctrl-C or a hang-up during the present command. */
   readonly signal: AbortSignal;
 }

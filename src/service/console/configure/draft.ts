@@ -3,6 +3,7 @@ import type { Schema } from '../../../config/shape.ts';
 import { parseYamlTree } from '../../../config/yaml-tree.ts';
 import type { SiteFile } from '../../appliance.ts';
 import type { Terminal } from '../command.ts';
+import { wrap } from '../layout.ts';
 import type { Place } from './keys.ts';
 import { formatDiff } from './line-diff.ts';
 
@@ -52,6 +53,14 @@ export class Draft {
     return this.file.check(this.text).then(() => undefined, causeOf);
   }
 
+  /** Says how a commit would disturb the plant or an operator's link. True when it would. Throws for a wrong draft. */
+  async tellDisturbances(terminal: Terminal): Promise<boolean> {
+    const sentences = this.text === '' ? [] : await this.file.disturbances(this.text);
+    if (sentences.length === 0) return false;
+    terminal.print(['This change will be noticed:', ...sentences.flatMap((each) => wrap(each, '- '))].join('\n'));
+    return true;
+  }
+
   /** Throws unless the draft is now in use. It is kept then, to be corrected. */
   async commit(terminal: Terminal): Promise<void> {
     if (this.text === '') throw new Error('There is nothing to commit: start with "setup" or "edit"');
@@ -59,7 +68,7 @@ export class Draft {
     if (((await this.file.text()) ?? '') !== this.base) {
       throw new Error('The site file has changed since this draft began. Note your "diff", then "discard" and redo it');
     }
-    terminal.print('Restarting control on the new site file...');
+    terminal.print('Trying the new site file...');
     const outcome = await this.file.commit(this.text);
     if (outcome.kind === 'rolled-back') throw new Error(`Rolled back: ${outcome.cause}. Your draft is still here`);
     this.base = this.text;

@@ -42,11 +42,15 @@ export function fileCommands(draft: Draft): Command[] {
     },
     {
       name: 'commit',
-      summary: 'Restart control on the draft; it rolls back unless that goes well',
+      summary: 'Put the draft to use; it rolls back unless that goes well',
       changes: 'logged',
       async run(_, terminal) {
-        if (draft.hasChanges || draft.text === '') await draft.commit(terminal);
-        else if (await terminal.confirm('No changes. Restart control all the same?')) await draft.commit(terminal);
+        const disturbs = await draft.tellDisturbances(terminal);
+        const unchanged = !draft.hasChanges && draft.text !== '';
+        const question = unchanged ? 'No changes to the text. Commit all the same?' : 'Commit?';
+        const asks = unchanged || (disturbs && !terminal.scripted);
+        if (!asks || (await terminal.confirm(question))) await draft.commit(terminal);
+        else terminal.print('Nothing was changed.');
       },
     },
     {
@@ -61,6 +65,7 @@ export function fileCommands(draft: Draft): Command[] {
         let confirmed = false;
         try {
           terminal.print(draft.diff());
+          await draft.tellDisturbances(terminal);
           confirmed = await terminal.confirm('Go back to that?');
         } finally {
           if (!confirmed) draft.discard();

@@ -46,6 +46,7 @@ export function setupCommand(
       for (const { port, setting } of changes) terminal.print(`+ port ${port.name}: ${settingInWords(setting)}`);
       const problems = await draft.problems();
       if (problems !== undefined) throw new Error(`${problems}\nCorrect the draft with "set", then "commit"`);
+      await draft.tellDisturbances(terminal);
       if (!(await terminal.confirm('Put this to use?'))) {
         terminal.print('Nothing is in use yet. The draft stays for "set" and "commit"; ports take "network set".');
         return;

@@ -56,6 +56,7 @@ export class Screen {
     const ask: Terminal['ask'] = (prompt, options) => this.ask(prompt, options, signal);
     return {
       signal,
+      scripted: this.line.scripted,
       ask,
       print: (text) => this.print(text),
       confirm: (question) => this.confirm(question, signal),

@@ -131,3 +131,17 @@ test('keys are explained and completed from the schema', async () => {
   expect(complete('set', 'log.level')).toEqual(['debug', 'info', 'warn', 'error']);
   expect(complete('remove', 'assets')).toEqual(['inverter-1', 'inverter-2']);
 });
+
+test('a commit that will be noticed says how before it asks, and a script is told but not asked', async () => {
+  const { type, trial, texts, terminal } = await openSession(NETFLEX);
+  trial.disturbances = ['The meter is looked for anew.'];
+  await type('set meter.invert true');
+  expect(await type('commit', 'n')).toMatch(/- The meter is looked for anew\.\nCommit\? .*\nNothing was changed/);
+  expect(texts).toHaveLength(1);
+  expect(await type('commit', 'y')).toContain('Committed');
+  expect(await type('rollback', 'y')).toMatch(/looked for anew\.\nGo back to that\?/);
+
+  terminal.scripted = true;
+  await type('set meter.invert true');
+  expect(await type('commit')).toMatch(/looked for anew[^?]*Committed/);
+});
