@@ -1,19 +1,20 @@
 import type { Clock } from '../../hal/clock.ts';
 import { formatEndpoint, type Listener, type Network } from '../../hal/network.ts';
-import { canProduce, type Category } from '../control/site.ts';
-import type { MachineOptions } from './plant/machine.ts';
+import type { Category } from '../control/site.ts';
+import type { MachineOptions } from './plant/machine-options.ts';
 import { Physics, type PhysicsOptions } from './plant/physics.ts';
-import { SimulatedDevice, UNIT } from './sunspec/device.ts';
+import { SimulatedDevice, UNIT, type LinkOptions } from './sunspec/device.ts';
 import type { Firmware } from './sunspec/firmware.ts';
-import { InverterFirmware } from './sunspec/inverter-firmware.ts';
+import { InverterFirmware, type FirmwareOptions } from './sunspec/inverter-firmware.ts';
 import { meterFirmware } from './sunspec/meter-firmware.ts';
+import { sensorFirmware } from './sunspec/sensor-firmware.ts';
 
 const STEP_MS = 50;
 const METER_NAME = 'meter';
 
-export interface SimulatedAsset extends MachineOptions {
-  /** What its revert timers hold after power-on. By default they are off. */
-  readonly revertS?: number;
+export interface SimulatedAsset extends MachineOptions, FirmwareOptions, LinkOptions {
+  /** The rating that the site file gives it, where that is not its true one. */
+  readonly siteFileKw?: number;
 }
 
 export interface SimulatedPlantOptions extends PhysicsOptions {
@@ -22,6 +23,7 @@ export interface SimulatedPlantOptions extends PhysicsOptions {
   /** Each device listens on a free port of this address. */
   readonly host: string;
   readonly assets: readonly SimulatedAsset[];
+  readonly meterReplyMs?: number;
   /** The time between two steps of the physics. A long simulation can afford fewer. */
   readonly stepMs?: number;
 }
@@ -31,31 +33,38 @@ interface DeviceEntry {
   readonly modbus: string;
 }
 
-interface AssetEntry extends DeviceEntry {
+interface NamedEntry extends DeviceEntry {
   readonly name: string;
+}
+
+interface AssetEntry extends NamedEntry {
   readonly category: Category;
   readonly rated_kw: number;
 }
 
 export interface SimulatedPlant {
-  /** The plant's part of a site file. Flexible loads have no device, and are left out. */
-  readonly siteFile: { readonly meter: DeviceEntry; readonly assets: readonly AssetEntry[] };
+  /** The plant's part of a site file. */
+  readonly siteFile: {
+    readonly meter: DeviceEntry;
+    readonly assets: readonly AssetEntry[];
+    readonly sensors?: readonly NamedEntry[];
+  };
   readonly physics: Physics;
-  /** By an asset's name, or `meter`. */
+  /** By an asset's or a sensor's name, or `meter`. */
   device(name: string): SimulatedDevice;
   stop(): Promise<void>;
 }
 
-/** Runs the physics on a clock, and serves its meter, generators and batteries as SunSpec devices on Modbus TCP. */
+/** Runs the physics on a clock, and serves its meter, assets and sensors as SunSpec devices on Modbus TCP. */
 export async function startSimulatedPlant(options: SimulatedPlantOptions): Promise<SimulatedPlant> {
   const { clock, network, host } = options;
   const physics = new Physics(options);
   const devices = new Map<string, SimulatedDevice>();
   const listeners: Listener[] = [];
 
-  async function serve(name: string, firmware: Firmware): Promise<DeviceEntry> {
+  async function serve(name: string, firmware: Firmware, link?: LinkOptions): Promise<DeviceEntry> {
     if (devices.has(name)) throw new Error(`two simulated devices are named ${name}`);
-    const device = new SimulatedDevice(firmware, clock);
+    const device = new SimulatedDevice(firmware, clock, link);
     devices.set(name, device);
     const listener = await network.listen({ host, port: 0, admit: () => device.admits() }, (connection) =>
       device.serve(connection),
@@ -65,13 +74,21 @@ export async function startSimulatedPlant(options: SimulatedPlantOptions): Promi
   }
 
   async function serveAll(): Promise<SimulatedPlant['siteFile']> {
-    const meter = await serve(METER_NAME, meterFirmware(physics.meter, physics.fullPowerKw));
+    const meter = await serve(METER_NAME, meterFirmware(physics.meter, physics.fullPowerKw), {
+      replyMs: options.meterReplyMs,
+    });
     const assets: AssetEntry[] = [];
-    for (const { name, category, ratedKw, revertS = 0 } of options.assets.filter(canProduce)) {
-      const entry = await serve(name, new InverterFirmware(physics.machine(name), physics, revertS));
-      assets.push({ name, category, rated_kw: ratedKw, ...entry });
+    for (const asset of options.assets) {
+      const { name, category, ratedKw, siteFileKw = ratedKw } = asset;
+      const entry = await serve(name, new InverterFirmware(physics.machine(name), physics, asset), asset);
+      assets.push({ name, category, rated_kw: siteFileKw, ...entry });
     }
-    return { meter, assets };
+    const sensors: NamedEntry[] = [];
+    for (const { name } of options.sensors ?? []) {
+      const firmware = sensorFirmware(name, () => physics.irradianceWPerM2(name));
+      sensors.push({ name, ...(await serve(name, firmware)) });
+    }
+    return { meter, assets, ...(sensors.length > 0 && { sensors }) };
   }
 
   let steppedAtMs = clock.monotonicMs();

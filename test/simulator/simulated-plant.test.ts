@@ -30,7 +30,7 @@ async function site() {
 
 test('a device answers at the address in the site file, and hangs up when it is switched off', async () => {
   const { clock, network, plant, roof } = await site();
-  expect(plant.siteFile.assets.map(({ name }) => name)).toEqual(['roof', 'battery']);
+  expect(plant.siteFile.assets.map(({ name }) => name)).toEqual(['roof', 'battery', 'cars']);
   const { hostname, port } = new URL(plant.siteFile.assets[0].modbus);
   const master = network.host('10.0.0.1');
   const connection = await clock.until(master.connect({ host: hostname, port: Number(port), timeoutMs: 1_000 }));

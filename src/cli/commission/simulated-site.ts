@@ -17,7 +17,7 @@ const BOARD_PATH = '/board.yaml';
 const WEATHER_SHARE = 0.9;
 const LOAD_SHARE = 0.02;
 
-/** The site's generators and storage in steady, good weather. Flexible loads have no simulated device. */
+/** The site's generators and storage in steady, good weather. Flexible loads are left out. */
 export function physicsOf(settings: SiteSettings): PhysicsOptions {
   const assets = ratingsOf(settings)
     .assets.map((asset, at) => ({

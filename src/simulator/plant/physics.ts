@@ -1,6 +1,7 @@
 import { seededRandom } from '../../../hal/virtual/random.ts';
 import { totalRatedKw } from '../../control/site.ts';
-import { Machine, type Breakers, type MachineOptions } from './machine.ts';
+import type { MachineOptions } from './machine-options.ts';
+import { Machine, type Breakers } from './machine.ts';
 import { Meter, type ConnectionPoint } from './meter.ts';
 import type { Draw } from './noise.ts';
 import { Roof } from './roof.ts';

@@ -4,9 +4,19 @@ import { SIMULATOR_BOUNDS } from '../../bounds/simulator.ts';
 import type { Refusal, RegisterBank, RegisterTable, WriteOutcome } from '../../protocols/modbus/slave/register-bank.ts';
 import { serveModbusTcp } from '../../protocols/modbus/slave/serve-tcp.ts';
 import type { Firmware } from './firmware.ts';
-import { countOf } from './register-image.ts';
+import { countOf, sizeOf } from './register-image.ts';
+import { SlowReplies } from './slow-replies.ts';
 
 export const UNIT = 1;
+
+export interface LinkOptions {
+  /** What it takes over each request. */
+  readonly replyMs?: number;
+  /** The least time between two writes that it acts on. */
+  readonly writeSpacingMs?: number;
+  /** An earlier write is kept until its turn (the default), answered as busy, or acknowledged and lost. */
+  readonly earlyWrite?: 'latched' | 'busy' | 'lost';
+}
 
 export interface LoggedWrite {
   /** Monotonic. */
@@ -23,12 +33,17 @@ export class SimulatedDevice implements RegisterBank {
 
   private powered = true;
   private plugged = true;
+  private writtenAtMs = -Infinity;
   private readonly connections = new Set<Connection>();
+  private readonly slowReplies: SlowReplies | undefined;
 
   constructor(
     private readonly firmware: Firmware,
     private readonly clock: Clock,
-  ) {}
+    private readonly link: LinkOptions = {},
+  ) {
+    this.slowReplies = link.replyMs ? new SlowReplies(clock, link.replyMs) : undefined;
+  }
 
   /** Its machine stops and its connections close. */
   switchOff(): void {
@@ -53,13 +68,18 @@ export class SimulatedDevice implements RegisterBank {
     this.plugged = true;
   }
 
+  get answers(): boolean {
+    return this.powered && this.plugged && this.firmware.awake;
+  }
+
   admits(): boolean {
-    return this.powered && this.plugged && this.connections.size < SIMULATOR_BOUNDS.connectionsPerDevice;
+    return this.answers && this.connections.size < SIMULATOR_BOUNDS.connectionsPerDevice;
   }
 
   serve(connection: Connection): void {
     this.connections.add(connection);
-    serveModbusTcp(connection, (unit) => (unit === UNIT ? this : undefined), {
+    const stream = this.slowReplies?.around(connection) ?? connection;
+    serveModbusTcp(stream, (unit) => (unit === UNIT && this.answers ? this : undefined), {
       clock: this.clock,
       closed: () => this.connections.delete(connection),
     });
@@ -67,6 +87,7 @@ export class SimulatedDevice implements RegisterBank {
 
   step(dtMs: number): void {
     this.firmware.step(dtMs);
+    if (!this.firmware.awake) this.hangUp();
   }
 
   read(table: RegisterTable, address: number, count: number): number[] | Refusal {
@@ -78,17 +99,23 @@ export class SimulatedDevice implements RegisterBank {
   write(address: number, words: readonly number[]): WriteOutcome {
     const { image, writable } = this.firmware;
     const points: Record<string, number> = {};
-    for (const [offset, word] of words.entries()) {
+    for (let offset = 0; offset < words.length;) {
       const point = image.pointAt(address + offset);
       const range = point && writable.get(point.name);
-      if (!range) return 'illegal-address';
-      const count = countOf(point, word);
+      if (!range || offset + sizeOf(point.type) > words.length) return 'illegal-address';
+      const count = countOf(point, words, offset);
       if (count < range[0] || count > range[1]) return 'illegal-value';
       points[point.name] = count;
+      offset += sizeOf(point.type);
     }
+    const { writeSpacingMs = 0, earlyWrite = 'latched' } = this.link;
+    const atMs = this.clock.monotonicMs();
+    const isEarly = earlyWrite !== 'latched' && atMs - this.writtenAtMs < writeSpacingMs;
+    if (isEarly) return earlyWrite === 'busy' ? 'busy' : 'written';
+    this.writtenAtMs = atMs;
     image.set(points);
     this.firmware.written(Object.keys(points));
-    this.writes.push({ atMs: this.clock.monotonicMs(), address, points });
+    this.writes.push({ atMs, address, points });
     if (this.writes.length > SIMULATOR_BOUNDS.loggedWrites) this.writes.shift();
     return 'written';
   }

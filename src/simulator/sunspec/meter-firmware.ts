@@ -1,14 +1,13 @@
 import type { Meter } from '../plant/meter.ts';
-import type { CountRange, Firmware } from './firmware.ts';
+import { instrument, type Firmware } from './firmware.ts';
 import { METER } from './models.ts';
 import { exponentFor, RegisterImage } from './register-image.ts';
 
-/** A balanced three-phase meter, positive on import. The site runs on when it is switched off. */
+/** A balanced three-phase meter, positive on import. */
 export function meterFirmware(meter: Meter, fullPowerKw: number): Firmware {
   const image = new RegisterImage('Simulated meter', 'meter', [METER]);
   image.set({ Evt: 0 });
   const powerExponent = exponentFor(fullPowerKw * 1000, 0);
-  const nothing = (): void => undefined;
 
   let shown: Meter['sample'] | undefined;
   function measure(): void {
@@ -36,6 +35,5 @@ export function meterFirmware(meter: Meter, fullPowerKw: number): Firmware {
     image.setScaled('Hz_SF', -2, { Hz: frequencyHz });
   }
 
-  const writable = new Map<string, CountRange>();
-  return { image, writable, measure, written: nothing, step: nothing, powerOff: nothing, powerOn: nothing };
+  return instrument(image, measure);
 }

@@ -1,7 +1,8 @@
 // The SunSpec Alliance's information models, as runs of points in register order. The plant's driver has a layout
 // of its own, on purpose: each checks the other.
 
-export type PointType = 'uint16' | 'int16' | 'acc32' | 'bitfield32' | 'string8' | 'string16';
+export type PointType =
+  'uint16' | 'int16' | 'uint32' | 'int32' | 'acc32' | 'acc64' | 'bitfield32' | `string${4 | 8 | 16}`;
 
 export interface Model {
   readonly id: number;
@@ -74,6 +75,22 @@ export const SETTINGS: Model = {
   ],
 };
 
+export const STATUS: Model = {
+  id: 122,
+  runs: [
+    ['uint16', 'PVConn StorConn ECPConn'],
+    ['acc64', 'ActWh ActVAh ActVArhQ1 ActVArhQ2 ActVArhQ3 ActVArhQ4'],
+    ['int16', 'VArAval VArAval_SF'],
+    ['uint16', 'WAval'],
+    ['int16', 'WAval_SF'],
+    ['bitfield32', 'StSetLimMsk StActCtl'],
+    ['string4', 'TmSrc'],
+    ['uint32', 'Tms'],
+    ['uint16', 'RtSt Ris'],
+    ['int16', 'Ris_SF'],
+  ],
+};
+
 export const CONTROLS: Model = {
   id: 123,
   runs: [
@@ -113,5 +130,57 @@ export const METER: Model = {
     ['acc32', withPhases('TotVArhImpQ1', 'TotVArhImpQ2', 'TotVArhExpQ3', 'TotVArhExpQ4')],
     ['int16', 'TotVArh_SF'],
     ['bitfield32', 'Evt'],
+  ],
+};
+
+export const DER_CONTROLS: Model = {
+  id: 704,
+  runs: [
+    ['uint16', 'PFWInjEna PFWInjEnaRvrt'],
+    ['uint32', 'PFWInjRvrtTms PFWInjRvrtRem'],
+    ['uint16', 'PFWAbsEna PFWAbsEnaRvrt'],
+    ['uint32', 'PFWAbsRvrtTms PFWAbsRvrtRem'],
+    ['uint16', 'WMaxLimPctEna WMaxLimPct WMaxLimPctRvrt WMaxLimPctEnaRvrt'],
+    ['uint32', 'WMaxLimPctRvrtTms WMaxLimPctRvrtRem'],
+    ['uint16', 'WSetEna WSetMod'],
+    ['int32', 'WSet WSetRvrt'],
+    ['int16', 'WSetPct WSetPctRvrt'],
+    ['uint16', 'WSetEnaRvrt'],
+    ['uint32', 'WSetRvrtTms WSetRvrtRem'],
+    ['uint16', 'VarSetEna VarSetMod VarSetPri'],
+    ['int32', 'VarSet VarSetRvrt'],
+    ['int16', 'VarSetPct VarSetPctRvrt'],
+    ['uint16', 'VarSetEnaRvrt'],
+    ['uint32', 'VarSetRvrtTms VarSetRvrtRem'],
+    ['uint16', 'WRmp WRmpRef VarRmp AntiIslEna'],
+    ['int16', 'PF_SF WMaxLimPct_SF WSet_SF WSetPct_SF VarSet_SF VarSetPct_SF'],
+    ['uint16', 'PFWInj.PF PFWInj.Ext PFWInjRvrt.PF PFWInjRvrt.Ext PFWAbs.PF PFWAbs.Ext PFWAbsRvrt.PF PFWAbsRvrt.Ext'],
+  ],
+};
+
+export const DER_STORAGE: Model = {
+  id: 713,
+  runs: [
+    ['uint16', 'WHRtg WHAvail SoC SoH Sta'],
+    ['int16', 'WH_SF Pct_SF'],
+  ],
+};
+
+export const BATTERY: Model = {
+  id: 802,
+  runs: [
+    ['uint16', 'AHRtg WHRtg WChaRteMax WDisChaRteMax DisChaRte SoCMax SoCMin SocRsvMax SoCRsvMin SoC DoD SoH'],
+    ['uint32', 'NCyc'],
+    ['uint16', 'ChaSt LocRemCtl Hb CtrlHb AlmRst Typ State StateVnd'],
+    ['uint32', 'WarrDt'],
+    ['bitfield32', 'Evt1 Evt2 EvtVnd1 EvtVnd2'],
+    ['uint16', 'V VMax VMin CellVMax CellVMaxStr CellVMaxMod CellVMin CellVMinStr CellVMinMod CellVAvg'],
+    ['int16', 'A'],
+    ['uint16', 'AChaMax ADisChaMax'],
+    ['int16', 'W'],
+    ['uint16', 'ReqInvState'],
+    ['int16', 'ReqW'],
+    ['uint16', 'SetOp SetInvState'],
+    ['int16', 'AHRtg_SF WHRtg_SF WChaDisChaMax_SF DisChaRte_SF SoC_SF DoD_SF SoH_SF V_SF CellV_SF A_SF AMax_SF W_SF'],
   ],
 };

@@ -8,8 +8,12 @@ const LARGEST_INT16 = 0x7fff;
 const NOT_IMPLEMENTED: Record<PointType, readonly number[]> = {
   uint16: [0xffff],
   int16: [0x8000],
+  uint32: [0xffff, 0xffff],
+  int32: [0x8000, 0],
   acc32: [0, 0],
+  acc64: [0, 0, 0, 0],
   bitfield32: [0xffff, 0xffff],
+  string4: [0, 0, 0, 0],
   string8: Array<number>(8).fill(0),
   string16: Array<number>(16).fill(0),
 };
@@ -20,7 +24,10 @@ export interface Point {
   readonly address: number;
 }
 
-/** The holding registers of a SunSpec device, by point name. A point reads as not implemented until it is set. */
+/**
+ * The holding registers of a SunSpec device, by point name. A point reads as not implemented until it is set.
+ * A bare name means the first model that has it, and `802.SoC` that of one model.
+ */
 export class RegisterImage {
   private readonly words = [...SUNS_MARKER];
   private readonly byName = new Map<string, Point>();
@@ -52,10 +59,10 @@ export class RegisterImage {
     return this.byAddress.get(address);
   }
 
-  /** The count in a 16-bit point, before scaling. */
+  /** The count in a point of one or two registers, before scaling. */
   get(name: string): number {
     const point = this.point(name);
-    return countOf(point, this.words[point.address - BASE_ADDRESS] ?? NaN);
+    return countOf(point, this.words, point.address - BASE_ADDRESS);
   }
 
   set(counts: Readonly<Record<string, number>>): void {
@@ -75,13 +82,13 @@ export class RegisterImage {
   private setCount(name: string, count: number): void {
     const { address, type } = this.point(name);
     const start = address - BASE_ADDRESS;
-    if (NOT_IMPLEMENTED[type].length === 2) this.words.splice(start, 2, count >>> 16, count & 0xffff);
+    if (sizeOf(type) === 2) this.words.splice(start, 2, count >>> 16, count & 0xffff);
     else this.words[start] = count & 0xffff;
   }
 
   private setText(name: string, text: string): void {
     const { address, type } = this.point(name);
-    const bytes = Buffer.alloc(NOT_IMPLEMENTED[type].length * 2);
+    const bytes = Buffer.alloc(sizeOf(type) * 2);
     bytes.write(text);
     for (let at = 0; at < bytes.length; at += 2) this.words[address - BASE_ADDRESS + at / 2] = bytes.readUInt16BE(at);
   }
@@ -91,7 +98,8 @@ export class RegisterImage {
     for (const [type, names] of runs) {
       for (const name of names.split(' ')) {
         const point = { name, type, address: BASE_ADDRESS + this.words.length };
-        this.byName.set(name, point);
+        if (!this.byName.has(name)) this.byName.set(name, point);
+        this.byName.set(`${id}.${name}`, point);
         this.byAddress.set(point.address, point);
         this.words.push(...NOT_IMPLEMENTED[type]);
       }
@@ -100,7 +108,17 @@ export class RegisterImage {
   }
 }
 
-export function countOf({ type }: Point, word: number): number {
+export function sizeOf(type: PointType): number {
+  return NOT_IMPLEMENTED[type].length;
+}
+
+/** The count of a point whose first register is `words[at]`. */
+export function countOf({ type }: Point, words: readonly number[], at: number): number {
+  const word = words[at] ?? NaN;
+  if (sizeOf(type) === 2) {
+    const count = word * 0x10000 + (words[at + 1] ?? NaN);
+    return type === 'int32' ? count | 0 : count;
+  }
   return type === 'int16' && word > LARGEST_INT16 ? word - 0x10000 : word;
 }
 

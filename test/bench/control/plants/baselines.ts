@@ -3,13 +3,12 @@ import { percentages, play } from './energy.ts';
 import { IdealLoop } from './ideal.ts';
 import { PiLoop } from './pi.ts';
 
-/** Of the two ways to treat unused headroom, the ideal takes the one that costs less on this plant. */
+const STYLES = ['level', 'reserved'].flatMap((headroom) => ['quick', 'all'].map((makeUp) => ({ headroom, makeUp })));
+
+/** Of the ways to treat unused headroom and slow assets, the ideal takes the one that costs least on this plant. */
 export function idealOf(plant) {
-  const [level, reserved] = ['level', 'reserved'].map((headroom) => ({
-    headroom,
-    ...play(plant, new IdealLoop(plant, headroom)),
-  }));
-  return percentages(plant, reserved, level).cost < 0 ? reserved : level;
+  const runs = STYLES.map((style) => ({ style, ...play(plant, new IdealLoop(plant, style)) }));
+  return runs.reduce((best, run) => (percentages(plant, run, best).cost < 0 ? run : best));
 }
 
 const MOST_RUNS = 40;

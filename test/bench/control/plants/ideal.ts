@@ -2,7 +2,7 @@ import { PlantLoop } from '../../../support/plant-loop.ts';
 import { activeRoomKw, commandOf, memberOf, Sharing } from './sharing.ts';
 import { clamp, Truth } from './truth.ts';
 
-/** An asset makes up for another that is on its way down if it is this many times as quick. */
+/** With `makeUp: 'quick'`, an asset makes up for one that is on its way down if it is this many times as quick. */
 const QUICKER = 3;
 /** A ramp counts for the time that it takes over this much of the rating. */
 const USUAL_CUT_PERCENT = 30;
@@ -12,8 +12,9 @@ const USUAL_CUT_PERCENT = 30;
  * go through the same links into the same machines as Koppel's.
  */
 export class IdealLoop extends PlantLoop {
-  constructor(plant, headroom) {
+  constructor(plant, { headroom, makeUp }) {
     super(plant.options);
+    this.allMakeUp = makeUp === 'all';
     this.truth = new Truth(plant, this.physics);
     const { machines } = this.physics;
     this.members = this.truth.steered.map((machine) =>
@@ -67,13 +68,16 @@ export class IdealLoop extends PlantLoop {
 
   makeUpForSlowOnes(spareKw) {
     const { members, responsesMs, truth, physics } = this;
+    const sharesKw = members.map(({ kw }) => kw);
     spareKw = Math.max(spareKw, 0);
-    for (let at = members.length - 1; at > 0; at--) {
+    for (let at = members.length - 1; at >= 0; at--) {
       const slow = members[at];
-      let excessKw = truth.flowKw(physics.machines[slow.index]) - slow.kw - spareKw;
+      let excessKw = truth.flowKw(physics.machines[slow.index]) - sharesKw[at] - spareKw;
       spareKw = clamp(-excessKw, 0, spareKw);
       for (const quick of members) {
-        if (excessKw <= 0 || QUICKER * responsesMs[quick.index] > responsesMs[slow.index]) break;
+        if (excessKw <= 0) break;
+        const isQuick = QUICKER * responsesMs[quick.index] <= responsesMs[slow.index];
+        if (!isQuick && !(this.allMakeUp && quick !== slow)) continue;
         const givenKw = Math.min(excessKw, quick.kw - quick.floorKw);
         quick.capKw = quick.kw -= givenKw;
         excessKw -= givenKw;

@@ -21,7 +21,7 @@ export function tracePlant(seed, [fromMs, toMs]) {
   console.log([SITE_COLUMNS, ...assets.flatMap(({ name }) => ASSET_COLUMNS.map((key) => `${name}_${key}`))].join(','));
 
   const ideal = cachedIdeal(plant);
-  const [loop, twin] = [new ClosedLoop(plant.options), new IdealLoop(plant, ideal.headroom)];
+  const [loop, twin] = [new ClosedLoop(plant.options), new IdealLoop(plant, ideal.style)];
   const figures = judge(plant, loop, ideal, ({ truth }) => {
     twin.step();
     if (loop.nowMs >= fromMs && loop.nowMs <= toMs) console.log(rowOf(loop, twin.physics, truth));
