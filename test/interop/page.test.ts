@@ -58,7 +58,7 @@ test("the plant follows a visitor's limit and emergency stop, and the page says 
   await shows(page, '#events', /netflex/i);
   await press(page, 'Span of the history', 'Week');
   await shows(page, '#history-note', /^1[45] Jun .* to 2[12] Jun/);
-  await shows(page, '#curtailed', /netflex\s+congestion\s+\d/);
+  await shows(page, '#curtailed', /netflex\s+congestion\s+(Measured|Referenced|Rough), from [a-z' ]+\s+\d/);
   expect(requests.filter((address) => !address.startsWith(url))).toEqual([]);
   expect(errors).toEqual([]);
 });
@@ -131,6 +131,22 @@ test("the demo refuses a move from another site's page, and one that it does not
   expect(await post('0', { 'Sec-Fetch-Site': 'cross-site' })).toBe(403);
   expect(await post('99')).toBe(400);
   expect((await fetch(`${url}demo/move?number=0`)).status).toBe(405);
+});
+
+test("the page shows each asset's state and learned response, and the quality of the available power", async () => {
+  const learned = { text: 'responds after 2.4 s' };
+  const states = ['ramping', 'not-following', 'off'];
+  const { page, errors } = await visit(
+    DESKTOP,
+    altering('status', (status) => ({
+      ...status,
+      power: { ...status.power, available_kw: 1234, available_quality: 'rough' },
+      assets: status.assets.map((asset, index) => ({ ...asset, state: states[index], learned })),
+    })),
+  );
+  await shows(page, '#assets', /Ramping[^]*Learned: responds after 2.4 s[^]*Not following[^]*Off/);
+  expect(await figure(page, 'Available, rough')).toBe(1234);
+  expect(errors).toEqual([]);
 });
 
 test('the page warns when control stands still', async () => {

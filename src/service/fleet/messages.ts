@@ -21,6 +21,9 @@ const update = z.object({
   command: z.object({ ticket: text, refused: text.nullable() }).nullable(),
 });
 
+/** What a figure rests on. */
+const estimate = { quality: text.nullable(), basis: text.nullable() };
+
 export const statusMessage = z.object({
   version,
   time,
@@ -31,6 +34,9 @@ export const statusMessage = z.object({
   mode: text,
   mode_cause: text.nullable(),
   p_kw: z.number().nullable(),
+  /** These two are absent from the status of an earlier release. */
+  available: z.object({ kw: z.number().nullable(), ...estimate }).nullish(),
+  curtailed: z.object({ kwh: z.number(), ...estimate }).nullish(),
   limits: z.array(z.object({ name: text, value: z.number(), source: text, reason: text })).max(BOUNDS.listed),
   links: z.array(z.object({ name: text, up: z.boolean() })).max(BOUNDS.listed),
   /** Null on a controller that cannot update itself. */

@@ -1,6 +1,8 @@
 import { FLEET_BOUNDS as BOUNDS } from '../../bounds/fleet.ts';
+import type { CurtailedEnergy } from '../../control/snapshot.ts';
 import type { Alarm } from '../../diagnostics/alarm-list.ts';
-import { siteStateOf } from '../ems/site-state.ts';
+import { estimateOfEnergy, kwhOf } from '../curtailment.ts';
+import { shown, siteStateOf } from '../ems/site-state.ts';
 import type { Status } from '../status.ts';
 import type { UpdateStatus } from '../update/status.ts';
 import {
@@ -15,18 +17,28 @@ import {
 /** What a controller says about control. */
 export function controlReport(
   status: Status,
-): Pick<StatusMessage, 'site' | 'mode' | 'mode_cause' | 'p_kw' | 'limits' | 'links'> {
+): Pick<StatusMessage, 'site' | 'mode' | 'mode_cause' | 'p_kw' | 'available' | 'curtailed' | 'limits' | 'links'> {
   const state = status.snapshot && siteStateOf(status.snapshot);
   return {
     site: clippedOrNull(status.siteName),
     mode: status.mode.kind,
     mode_cause: clippedOrNull(status.mode.cause),
     p_kw: state?.meter.p_kw ?? null,
+    available: state
+      ? { kw: state.available_kw, quality: state.available_quality, basis: state.available_basis }
+      : null,
+    curtailed: status.snapshot ? curtailedReport(status.snapshot.curtailed) : null,
     limits: Object.entries(state?.limits ?? {}).flatMap(([name, limit]) =>
       limit ? [{ name, value: limit.value, source: clipped(limit.source), reason: clipped(limit.reason) }] : [],
     ),
     links: [...status.interfaces].slice(0, BOUNDS.listed).map(([name, { linkUp }]) => ({ name, up: linkUp })),
   };
+}
+
+function curtailedReport(curtailed: readonly CurtailedEnergy[]): StatusMessage['curtailed'] {
+  const parts = curtailed.flatMap((each) => each.parts);
+  const { quality = null, basis = null } = estimateOfEnergy(parts) ?? {};
+  return { kwh: shown(kwhOf(parts)) ?? 0, quality, basis };
 }
 
 export function updaterReport({ state, last, look }: UpdateStatus): Pick<UpdateReport, 'state' | 'last'> {

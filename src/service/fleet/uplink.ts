@@ -85,7 +85,7 @@ export async function startUplink(settings: FleetSettings, parts: UplinkParts, d
       update: desk.report(),
     };
     // Power never rests, so it only rides along.
-    const gist = JSON.stringify({ ...status, time: null, p_kw: null });
+    const gist = JSON.stringify({ ...status, time: null, p_kw: null, available: null, curtailed: null });
     const update = JSON.stringify(status.update);
     if (update !== sent.update || isNews(sent.status, gist) || atMs - sent.status.atMs >= settings.interval_s * 1000) {
       sent = { ...sent, update, status: { atMs, gist } };

@@ -36,7 +36,7 @@ async function* lossesIn(storage: ReadableStorage, range: Range, askedMs: number
     const isNear = (ms: number): boolean => Math.abs(ms - part.firstMs) <= QUARTER_MS;
     yield* part.curtailed.filter(({ firstMs, lastMs }) => isNear(firstMs) && isNear(lastMs));
   }
-  const fromMs = Math.max(endMs ?? -Infinity, askedMs - BOUNDS.partMs);
+  const fromMs = Math.max((endMs ?? -Infinity) + 1, askedMs - BOUNDS.partMs);
   const tail = { ...range, fromMs, toMs: fromMs + 2 * BOUNDS.partMs };
   let previousMs: number | undefined;
   for await (const { wallMs, assets } of storedSeconds(storage, tail, 'with assets')) {

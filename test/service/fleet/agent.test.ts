@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { readMessage, statusMessage } from '../../../src/service/fleet/messages.ts';
+import { BY_SENSOR, CONGESTION, generator } from '../../support/snapshots.ts';
 import { bench } from './bench.ts';
 
 const [STATUS, COMMAND] = ['koppel/fleet/s1/status', 'koppel/fleet/s1/command'];
@@ -23,6 +25,28 @@ test('reports changes at a pace, and power only with the interval', async () => 
   clock.every(100, () => sites[0].limitKw++);
   await clock.advance(50_000);
   expect(broker.messages(STATUS)).toHaveLength(13);
+});
+
+test('reports its estimates with what they rest on, and only with the interval', async () => {
+  const { clock, broker, roster, sites } = await bench();
+  let kwh = 0;
+  clock.every(100, () => {
+    kwh += 1;
+    sites[0].assets = [generator({ availableKw: 900 + (kwh % 2) / 100 })];
+    sites[0].curtailed = [{ ...CONGESTION, kwh, parts: [{ ...BY_SENSOR, kwh }] }];
+  });
+  await clock.advance(120_000);
+  expect(broker.messages(STATUS)).toHaveLength(3);
+  const { available, curtailed } = roster.site('s1').status;
+  expect([available, curtailed]).toMatchObject([BY_SENSOR, BY_SENSOR]);
+  expect(available.kw).toBeNear(900, 0.1);
+  expect(curtailed.kwh).toBeNear(1200, 20);
+});
+
+test('a status without estimates, as an earlier release sends it, is read', async () => {
+  const { broker } = await bench();
+  const earlier = { ...JSON.parse(broker.retained.get(STATUS)), available: undefined, curtailed: undefined };
+  expect(readMessage(statusMessage, Buffer.from(JSON.stringify(earlier))).kind).toBe('read');
 });
 
 test('lists faults first, within bounds that the manager accepts', async () => {

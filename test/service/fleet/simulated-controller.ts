@@ -56,6 +56,8 @@ export function simulatedController({ hal, settings, server, stepMs }) {
     siteName: `Park ${settings?.id}`,
     pKw: -450,
     limitKw: 500,
+    assets: [],
+    curtailed: [],
     update: { version: '1.0.0', arch: 'arm64', state: { kind: 'idle' } },
     start() {
       const status = () => ({
@@ -68,8 +70,8 @@ export function simulatedController({ hal, settings, server, stepMs }) {
           wallMs: clock.wallMs(),
           meter: { quality: 'good', value: { pKw: it.pKw } },
           envelope: tightest([{ kind: 'net-p', minKw: -it.limitKw, source: 'netflex', reason: 'congestion' }]),
-          assets: [],
-          curtailed: [],
+          assets: it.assets,
+          curtailed: it.curtailed,
         },
       });
       const lookForUpdate = (wanted) => {

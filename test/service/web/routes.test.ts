@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { textReply } from '../../../src/service/web/replies.ts';
+import { BY_SENSOR, CONGESTION, curtailedSnapshot, LEARNED, generator } from '../../support/snapshots.ts';
 import { webBench } from './bench.ts';
 
 const ALARM = { code: 'a', severity: 'warning', subject: 's', cause: 'c', meaning: 'm', remedy: 'r', sinceWallMs: 1 };
@@ -30,6 +31,46 @@ test('a curtailed park says what holds it back, in JSON, in metrics and in its c
   expect(points.at(-1)).toMatchObject({ min_kw: -600, max_kw: 1000 });
   expect((await json(`/api/recent?after=${points.at(-3).time_ms}`)).points).toEqual(points.slice(-2));
   expect((await ask('/api/recent?after=soon')).status).toBe(400);
+});
+
+test('estimates come with their basis and quality, and assets with their state and response', async () => {
+  const { clock, changes, json, ask } = await webBench();
+  clock.every(100, () => {
+    const assets = [generator({ learned: LEARNED })];
+    changes.snapshot = curtailedSnapshot(clock, assets, [{ ...CONGESTION, kwh: 2, parts: [{ ...BY_SENSOR, kwh: 2 }] }]);
+  });
+  await clock.advance(3000);
+  const available = { available_kw: 900, available_quality: 'referenced', available_basis: 'sensor' };
+  expect(await json('/api/status')).toMatchObject({
+    power: available,
+    assets: [{ ...available, state: 'limited', learned: { delay_s: 2.4, ramp_kw_per_s: 16.7, data_age_s: -0.8 } }],
+    curtailed: [{ kwh: 2, ...BY_SENSOR, parts: [{ kwh: 2 }], text: 'referenced, from the irradiance sensor' }],
+  });
+  expect((await json('/api/recent')).points.at(-1)).toMatchObject({
+    curtailed_kw: 600,
+    curtailed_quality: 'referenced',
+    curtailed_basis: 'sensor',
+  });
+  const roof = 'asset="roof",category="solar"';
+  expect((await ask('/metrics')).body.split('\n')).toEqual(
+    expect.arrayContaining([
+      'koppel_curtailed_joules_total{source="netflex",reason="congestion"} 7200000',
+      'koppel_curtailed_by_quality_joules_total{source="netflex",reason="congestion",quality="referenced",basis="sensor"} 7200000',
+      `koppel_asset_available_quality{${roof},quality="referenced",basis="sensor"} 1`,
+      `koppel_asset_state{${roof},state="limited"} 1`,
+      `koppel_asset_delay_seconds{${roof}} 2.4`,
+      `koppel_asset_ramp_watts_per_second{${roof}} 16700`,
+      `koppel_asset_data_age_seconds{${roof}} -0.8`,
+    ]),
+  );
+});
+
+test('what has not been learned is null in JSON and absent from the metrics', async () => {
+  const { clock, changes, json, ask } = await webBench();
+  changes.snapshot = curtailedSnapshot(clock, [generator()], []);
+  const [{ learned }] = (await json('/api/status')).assets;
+  expect(learned).toEqual({ delay_s: null, ramp_kw_per_s: null, data_age_s: null, text: null });
+  expect((await ask('/metrics')).body).not.toMatch(/asset_(delay|ramp|data_age)/);
 });
 
 test('when cycles stop, health fails and old values leave the metrics and the chart', async () => {

@@ -2,7 +2,7 @@ import type { Clock } from '../../../../hal/clock.ts';
 import { valueOf } from '../../../control/reading.ts';
 import type { AssetSnapshot, CurtailedEnergy, Snapshot } from '../../../control/snapshot.ts';
 import type { Alarm } from '../../../diagnostics/alarm-list.ts';
-import { estimateOfEnergy } from '../../curtailment.ts';
+import { estimateOfEnergy, kwhOf } from '../../curtailment.ts';
 import {
   assetInWords,
   bindingInWords,
@@ -63,9 +63,9 @@ function assetTexts(each: AssetSnapshot): string[] {
 }
 
 function curtailedTexts(curtailed: readonly CurtailedEnergy[]): string[] {
-  const estimate = estimateOfEnergy(curtailed.flatMap(({ parts }) => parts));
-  const kwh = curtailed.reduce((sum, each) => sum + each.kwh, 0);
-  return estimate ? [`${kwh.toFixed(1)} kWh since the first start (${estimateInWords(estimate)})`] : [];
+  const parts = curtailed.flatMap((each) => each.parts);
+  const estimate = estimateOfEnergy(parts);
+  return estimate ? [`${kwhOf(parts).toFixed(1)} kWh since the first start (${estimateInWords(estimate)})`] : [];
 }
 
 function linkTexts(name: string, { linkUp, safeBecause, details = {} }: LinkStatus): string[] {

@@ -1,5 +1,13 @@
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
+import {
+  BY_SENSOR,
+  CONGESTION,
+  curtailedSnapshot,
+  generator,
+  LEARNED,
+  rampingBack,
+} from '../../../support/snapshots.ts';
 import { bench, printedBundle } from './bench.ts';
 
 const logLine = (level, msg, fields) => JSON.stringify({ level, time: '2026-06-01T10:00:00.000Z', ...fields, msg });
@@ -18,6 +26,34 @@ it('lists faults before warnings, with cause and remedy, in 80 columns', async (
   const output = await bench({ status: { alarms } }).type('alarms');
   expect(output).toMatch(/^FAULT +lost: roof\n[^]*Cause +no answer\n +Remedy +Check the cable.\n\nWARNING +slow/);
   expect(output).not.toMatch(/.{80}/);
+});
+
+describe('status', () => {
+  async function statusOf(assets, curtailed = []) {
+    const status = {};
+    const { clock, type } = bench({ status });
+    status.snapshot = curtailedSnapshot(clock, assets, curtailed);
+    const output = await type('status');
+    expect(output).toMatch(/^([ -~]{0,79}\n)+$/);
+    return output.replace(/\s+/g, ' ');
+  }
+
+  it("gives each asset's state and response, and what the estimates rest on", async () => {
+    const curtailed = [{ ...CONGESTION, kwh: 12.5, parts: [{ ...BY_SENSOR, kwh: 12.5 }] }];
+    const output = await statusOf([generator({ learned: LEARNED })], curtailed);
+    expect(output).toContain('an estimated 900 kW is available (referenced, from the irradiance sensor)');
+    expect(output).toContain(
+      "(limited; learned: responds after 2.4 s, ramps at 16.7 kW/s, readings 0.8 s newer than the meter's)",
+    );
+    expect(output).toContain('Curtailed 12.5 kWh since the first start (referenced, from the irradiance sensor)');
+  });
+
+  it('does not call an asset limited that only ramps back', async () => {
+    const output = await statusOf([rampingBack(500)]);
+    expect(output).toContain('roof is ramping back after a limit by Fluvius Netflex (congestion).');
+    expect(output).toContain('(ramping; nothing learned yet)');
+    expect(output).not.toMatch(/limited to|Curtailed/);
+  });
 });
 
 describe('io', () => {
