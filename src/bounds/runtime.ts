@@ -7,8 +7,8 @@ export const RUNTIME_BOUNDS = {
   handOverMs: 330_000,
   /** How long an orderly stop waits for its last limits to reach the assets that answer: six requests of 3 s. */
   lastWriteMs: 18_000,
-  /** How long an orderly stop waits for the last states of contacts and I/O modules. */
-  lastContactMs: 2000,
+  /** How long an orderly stop waits for contacts, I/O modules and assets that have yet to answer. */
+  lastStateMs: 2000,
   /** The time between two tries to open a contact output that has failed. */
   reopenTerminalMs: 1000,
   /** The time between two looks at the carrier of an Ethernet port. */

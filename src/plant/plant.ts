@@ -37,6 +37,8 @@ export interface Plant {
   reconfigure(settings: PlantSettings): void;
   /** Resolves when every asset that answers holds its last command, or when the time is up. */
   settled(limitMs: number): Promise<void>;
+  /** The names of the assets that answer, and do not hold their last command yet. */
+  unsettled(): string[];
   /** The devices keep their commands. */
   stop(): void;
 }
@@ -122,6 +124,11 @@ class ModbusPlant implements Plant {
       this.waiters.add(done);
       this.wakeWhenSettled();
     });
+  }
+
+  unsettled(): string[] {
+    const assets = this.assets.filter((asset) => !asset.commander.settled && asset.reading().quality === 'good');
+    return assets.map(({ entry }) => entry.subject);
   }
 
   stop(): void {

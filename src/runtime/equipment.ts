@@ -1,4 +1,4 @@
-import type { Clock } from '../../hal/clock.ts';
+import { type Clock, sleep } from '../../hal/clock.ts';
 import type { Hal } from '../../hal/hal.ts';
 import { RUNTIME_BOUNDS } from '../bounds/runtime.ts';
 import type { Direction } from '../control/constraint.ts';
@@ -79,13 +79,20 @@ export class Equipment {
   }
 
   /** Resolves when the devices and contacts have what the last cycle told them, or when the time is up. */
-  async deliver(how: 'for good' | 'handover'): Promise<void> {
-    const { lastWriteMs, lastContactMs } = RUNTIME_BOUNDS;
+  async deliver(how: 'for good' | 'handover', hurry?: AbortSignal): Promise<void> {
+    const { clock, log } = this.shared;
+    const { cycleMs, lastWriteMs, lastStateMs } = RUNTIME_BOUNDS;
+    const untilMs = clock.monotonicMs() + lastWriteMs;
     const lastStates = Promise.all([
       ...this.breakers.map((breaker) => breaker.settled()),
       how === 'for good' && this.modules.stop(),
     ]);
-    await Promise.all([this.plant.settled(lastWriteMs), waitAtMost(this.shared.clock, lastContactMs, lastStates)]);
+    await Promise.all([this.plant.settled(lastStateMs), waitAtMost(clock, lastStateMs, lastStates)]);
+    // Only a slow asset that answers is worth a longer wait.
+    while (this.plant.unsettled().length > 0 && !hurry?.aborted && clock.monotonicMs() < untilMs) {
+      await sleep(clock, cycleMs);
+    }
+    for (const device of this.plant.unsettled()) log.error('stopping before the last limit is confirmed', { device });
   }
 
   /** Nothing more is sent: with the lines closed, no state at stop reaches a module either. */

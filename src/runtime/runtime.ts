@@ -163,7 +163,7 @@ export async function startRuntime(first: Site, machine: Hal, log: Log, supervis
       loop.stop();
       // The last writes may take longer than a watchdog waits. Their time is bounded.
       const feeding = clock.every(RUNTIME_BOUNDS.cycleMs, feedWatchdog);
-      await equipment.deliver(how).finally(() => feeding.cancel());
+      await equipment.deliver(how, hurry).finally(() => feeding.cancel());
       equipment.close();
       await Promise.all([curtailment.close(), history.close(how === 'handover')]);
       if (boot) {

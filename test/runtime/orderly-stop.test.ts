@@ -1,6 +1,6 @@
 import { beforeEach, expect, test, vi } from 'vitest';
 import { RUNTIME_BOUNDS } from '../../src/bounds/runtime.ts';
-import { minutes, netflexSite, PLANT_IP, seconds } from '../support/simulated-site.ts';
+import { minutes, netflexSite, PLANT_IP, seconds, simulatedSite } from '../support/simulated-site.ts';
 import { operatedSite } from './supervisor/operated-sites.ts';
 
 /** The real controller decides, but the test says for how long storage holds a limit. */
@@ -65,7 +65,8 @@ test("the wait is for the RTI's safe setpoint from its start, and can be cut sho
   expect(await timeOf(site, stopping)).toBeLessThan(seconds(1));
 });
 
-test('the last limit reaches a device that takes 3 s for each answer, and the watchdog is fed meanwhile', async () => {
+/** The roof has just been told a limit of 200 kW, and takes 3 s for each answer. */
+async function siteWithSlowRoof() {
   let delayMs = 0;
   const site = await netflexSite({
     prepare({ clock, plant, siteFile }) {
@@ -78,10 +79,27 @@ test('the last limit reaches a device that takes 3 s for each answer, and the wa
       };
     },
   });
-  const { clock, machine } = site;
   delayMs = 3000;
-  await clock.advance(500);
-  await clock.until(site.rtu.limit('net-injection', 20));
+  await site.clock.advance(500);
+  await site.clock.until(site.rtu.limit('net-injection', 20));
+  return site;
+}
+
+test('a hurried stop leaves a slow device, and names it', async () => {
+  const site = await siteWithSlowRoof();
+  const stopping = site.runtime.stop('for good', AbortSignal.abort());
+  expect(await timeOf(site, stopping)).toBeNear(RUNTIME_BOUNDS.lastStateMs, 500);
+  expect(said(site, 'before the last limit')).toMatchObject([{ level: 'error', device: 'roof' }]);
+});
+
+test('a stop just after a start does not wait long for an asset that has never answered', async () => {
+  const site = await simulatedSite({ prepare: ({ network }) => network.pullCable(PLANT_IP) });
+  expect(await timeOf(site, site.runtime.stop())).toBeNear(RUNTIME_BOUNDS.lastStateMs, 500);
+});
+
+test('the last limit reaches a device that takes 3 s for each answer, and the watchdog is fed meanwhile', async () => {
+  const site = await siteWithSlowRoof();
+  const { clock, machine } = site;
   const stopping = site.runtime.stop();
   const unfedMs = await site.watch(seconds(3), () => clock.monotonicMs() - machine.watchdog.lastFedMs);
   expect(unfedMs.highest).toBeLessThanOrEqual(RUNTIME_BOUNDS.cycleMs);
