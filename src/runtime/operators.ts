@@ -42,10 +42,7 @@ export class Operators {
     return failuresOf(names.map(async (name) => (name === EMS ? this.emsSlot : this.slots.get(name))?.stop()));
   }
 
-  /**
-   * Starts those that are not running, and gives the others their new context at once. The limits of one that has left
-   * the site file end only when all have started. Rejects when one would not start.
-   */
+  /** Starts those that are not running, and gives the others their new context at once. Rejects when one would not start. */
   async follow(settings: SiteSettings): Promise<void> {
     const configured: Readonly<Record<string, unknown>> = settings.interfaces;
     const start = async (name: string): Promise<void> => {
@@ -66,8 +63,13 @@ export class Operators {
     }
     this.emsSlot.running?.siteChanged(this.contextOf(EMS).site);
     await allOrFirstFailure([startInterfaces(), this.startEms(settings)]);
+  }
+
+  /** Ends the limits, the alarms and the memory of those that these settings do not have. */
+  forgetRemoved({ interfaces, ems }: SiteSettings): void {
+    const configured: Readonly<Record<string, unknown>> = interfaces;
     for (const [name, slot] of this.slots) if (configured[name] === undefined) slot.empty();
-    if (!settings.ems) this.emsSlot.empty();
+    if (!ems) this.emsSlot.empty();
   }
 
   private async startEms(settings: SiteSettings): Promise<void> {

@@ -40,6 +40,8 @@ export interface Runtime {
   readonly io: ForcibleIo;
   /** Goes on with another site, without missing a cycle. Rejects when a part would not start; its last limits then hold. */
   reconfigure(site: Site, restarts: Restarts): Promise<void>;
+  /** The site is no longer on trial. Until then a removed link's limits hold, so that a rollback finds all as it was. */
+  keepSite(): void;
   /**
    * A stop for good waits while storage holds a limit, until `hurry` is aborted. A handover is for control that starts
    * again at once: it does not wait, and no output goes to its `at_stop` state.
@@ -151,6 +153,8 @@ export async function startRuntime(first: Site, machine: Hal, log: Log, supervis
       equipment.connectBreakers(site.settings.breakers);
       requestCycle();
     },
+
+    keepSite: () => operators.forgetRemoved(site.settings),
 
     async stop(how = 'for good', hurry) {
       equipment.io.releaseAll();

@@ -5,7 +5,7 @@ import type { Appliance, SiteFile } from '../../service/appliance.ts';
 import type { Status } from '../../service/status.ts';
 import { ratingsOf } from '../../site/tuning.ts';
 import { NO_USABLE_SITE, REPEATED_CRASHES } from './alarms.ts';
-import { disturbancesOf } from './disturbances.ts';
+import { disturbancesOf, LEAVES_SAFE_MODE } from './disturbances.ts';
 import { checkTestDuration, type Simulations } from './simulations.ts';
 import { serialDevicesOf } from './site-claims.ts';
 import type { SiteText } from './site-store.ts';
@@ -80,7 +80,8 @@ function siteFileOf(supervisor: Supervisor, { consoleDevice }: ApplianceOptions)
     check: async (candidate) => (await checked(candidate)).site.settings,
     async disturbances(candidate) {
       const changes = controlHost.changesFor({ file: await checked(candidate), scope: 'everything' });
-      return changes ? disturbancesOf(changes) : [];
+      if (changes) return disturbancesOf(changes);
+      return controlHost.config.scope === 'everything' ? [] : [LEAVES_SAFE_MODE];
     },
     commit: async (candidate) => supervisor.commit(await checked(candidate)),
     async previous() {

@@ -7,7 +7,7 @@ import { causeOf } from '../../diagnostics/log.ts';
 import type { Dependencies } from '../../grid/grid-interface.ts';
 import { type Disturbance, disturbedDevices } from '../../plant/roster.ts';
 import type { Site } from '../../site/load-site.ts';
-import { ratingsOf } from '../../site/tuning.ts';
+import { ratingsOf, tuningOf } from '../../site/tuning.ts';
 import { DIRECTIONS } from '../equipment.ts';
 import { deliveryPointsOf, EMS, KINDS } from '../operators.ts';
 
@@ -34,6 +34,8 @@ export interface SiteChanges {
   readonly breakers: readonly Direction[];
   /** The contract or a rated power, which percentages refer to. */
   readonly ratings: boolean;
+  /** How the assets are steered: `control`, or a priority, minimum or the like of an asset that stays. */
+  readonly steering: boolean;
   /** An asset gets another place in the EMS's Modbus map. */
   readonly emsRegisters: boolean;
 }
@@ -66,6 +68,7 @@ export function changesBetween(before: LoadedSite, after: LoadedSite): SiteChang
     newAssets: next.assets.map(({ name }) => name).filter((name) => placeBefore(name) < 0),
     breakers: DIRECTIONS.filter((direction) => old.breakers[direction] !== next.breakers[direction]),
     ratings: differs(referencesOf),
+    steering: !isDeepStrictEqual(steeringOf(before.site, after.site), steeringOf(after.site, before.site)),
     emsRegisters:
       old.ems?.modbus !== undefined &&
       next.ems?.modbus !== undefined &&
@@ -91,6 +94,13 @@ function sectionOf(name: string, { settings }: Site): unknown {
 function dependenciesOf(name: string, site: Site): Dependencies {
   const own = sectionOf(name, site);
   return (own === undefined ? undefined : KINDS[name]?.dependsOn?.(own)) ?? {};
+}
+
+/** Of the assets, only those count that the other site has too. */
+function steeringOf({ settings }: Site, other: Site): unknown[] {
+  const names = other.settings.assets.map(({ name }) => name);
+  const staying = tuningOf(settings).assets.filter(({ name }) => names.includes(name));
+  return [settings.control, new Map(staying.map((asset) => [asset.name, asset]))];
 }
 
 function referencesOf({ settings }: Site): unknown[] {

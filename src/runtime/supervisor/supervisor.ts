@@ -93,7 +93,8 @@ export class Supervisor {
       const cause = await this.tryOut(file).catch(causeOf);
       if (cause !== undefined) {
         log.warn('commit rolled back', { cause });
-        if (!this.stopping) await this.run(old);
+        // A stop, too, must leave the plant to the site that is in the file.
+        if (!this.stopping || controlHost.changesFor(old)) await this.run(old);
         return { kind: 'rolled-back', cause };
       }
       await store.noteGood(file.text);
@@ -167,6 +168,7 @@ export class Supervisor {
 
   private enter(scope: Scope): void {
     const { host, alarms, boot, controlHost } = this.parts;
+    controlHost.control?.runtime.keepSite();
     const cause = `${boot.crashes} crashes in a row: ${scope}`;
     alarms.set(REPEATED_CRASHES, 'koppel', scope === 'everything' ? undefined : cause);
     this.quietHour?.cancel();

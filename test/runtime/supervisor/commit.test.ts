@@ -16,15 +16,15 @@ function edited(site, change) {
 }
 
 /** Commits, and gives the lowest and highest of `measure` until well after the trial. */
-async function across(site, text, measure = site.exportKw, forMs = seconds(20)) {
+async function across(site, text, measure = site.exportKw, { forMs = seconds(20), kind = 'kept' } = {}) {
   const outcome = site.appliance.siteFile.commit(text);
   const seen = await site.watch(forMs, measure);
-  expect(await site.clock.until(outcome)).toEqual({ kind: 'kept' });
+  expect(await site.clock.until(outcome)).toMatchObject({ kind });
   return seen;
 }
 
 /** Commits, and gives each different thing that the plant was told or showed, and each connection that was used. */
-async function traceOf(site, text) {
+async function traceOf(site, text, trial) {
   const streams = new Set();
   const watch = site.appliance.watchWire(({ owner, stream }) => owner === 'plant' && streams.add(stream));
   const [told, modes, links] = [new Set(), new Set(), new Set()];
@@ -37,7 +37,7 @@ async function traceOf(site, text) {
   };
   look();
   await site.clock.advance(seconds(1));
-  const { lowest, highest } = await across(site, text, look);
+  const { lowest, highest } = await across(site, text, look, trial);
   watch.cancel();
   return {
     commands: told.size,
@@ -91,6 +91,21 @@ describe.each(OPERATOR_NAMES)('under %s', (operator) => {
     expect(await traceOf(site, restarting)).toMatchObject(STILL);
     expect(linkChanges(site)).not.toEqual([]);
   });
+
+  test.each([
+    ['restarts', OWN_CHANGES[operator]],
+    ['removes', (file) => Object.assign(file, { interfaces: {}, ems: undefined })],
+  ])('a trial that %s the link and is rolled back moves no asset', async (_, change) => {
+    const site = await operatedSite(operator);
+    const text = edited(site, (file) => {
+      change(file);
+      // The trial fails on a port at an address that is not this controller's.
+      file.ems = { ...file.ems, modbus: { ...listening(502), listen: '192.0.2.99:502' } };
+    });
+    const trace = await traceOf(site, text, { forMs: seconds(50), kind: 'rolled-back' });
+    expect(trace).toMatchObject(STILL);
+    expect(site.alarmCodes()).not.toContain('ems-unreachable');
+  });
 });
 
 describe('a changed rating', () => {
@@ -109,6 +124,33 @@ describe('a changed rating', () => {
     expect((await traceOf(site, text)).links).toEqual([true]);
     expect(site.status().snapshot.envelope[band].min.kw).toBeNear(-300, 0.001);
   });
+});
+
+test.each([
+  ['a margin', (file) => (file.control = { margin_kw: 50 })],
+  ['a priority', ({ assets }) => (assets[0].priority = 5)],
+])('a change of %s is announced, and touches no link', async (_, change) => {
+  const site = await operatedSite('netflex');
+  const text = edited(site, change);
+  expect(await disturbances(site, text)).toEqual([expect.stringContaining('settings that steer the assets')]);
+  expect(await traceOf(site, text)).toMatchObject({ links: [true], plantLinks: 2 });
+});
+
+test('a commit that ends safe mode is announced', async () => {
+  const site = await supervisedSite();
+  await site.crash(3);
+  expect(await disturbances(site, site.textWith())).toEqual([expect.stringContaining('Safe mode ends')]);
+});
+
+test('a stop during a trial leaves the plant to the site that is in the file', async () => {
+  const site = await operatedSite('netflex');
+  const outcome = site.appliance.siteFile.commit(edited(site, (file) => (file.site.export_kw = 2000)));
+  await site.clock.advance(seconds(2));
+  expect(site.exportKw()).toBeGreaterThan(620);
+  await site.stop();
+  expect(await outcome).toMatchObject({ kind: 'rolled-back' });
+  await site.clock.advance(seconds(10));
+  expect(site.exportKw()).toBeLessThanOrEqual(600);
 });
 
 describe('an asset', () => {
@@ -170,7 +212,7 @@ describe('an interface', () => {
       site,
       edited(site, ({ interfaces }) => (interfaces.rti.allow = ['192.0.2.99'])),
       site.exportKw,
-      seconds(140),
+      { forMs: seconds(140) },
     );
     expect(site.exportKw()).toBeNear(200, 20);
   });
@@ -262,7 +304,7 @@ describe('renaming the site', () => {
     });
     await site.clock.until(site.rtu.limit('net-consumption', 30));
     await site.clock.advance(seconds(180));
-    const offtake = await across(site, site.named('New'), () => site.physics.netKw, seconds(70));
+    const offtake = await across(site, site.named('New'), () => site.physics.netKw, { forMs: seconds(70) });
     expect(offtake.highest).toBeLessThan(300);
   });
 

@@ -18,5 +18,5 @@ export const OUTPUT_UNDER_TEST: AlarmKind = {
   code: 'enexis-output-under-test',
   severity: 'warning',
   meaning: 'A 0-20 mA output carries a test current, so Enexis reads a power that is not real.',
-  remedy: 'Remove `test_ma` from the site file and restart Koppel.',
+  remedy: 'Remove `test_ma` from the site file, and commit.',
 };
