@@ -1,8 +1,12 @@
 import { spawn } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { builtBundle, eventually, runKoppel, startKoppel, startProcess, tempDir } from '../support/bundle.ts';
+import { linuxClock as clock } from '../../hal/linux/clock.ts';
+import { linuxNetwork as network } from '../../hal/linux/network.ts';
+import { FluviusRtu } from '../../src/simulator/operators/fluvius-rtu.ts';
+import { startSimulatedPlant } from '../../src/simulator/simulated-plant.ts';
+import { builtBundle, eventually, freePort, runKoppel, startKoppel, startProcess, tempDir } from '../support/bundle.ts';
 
 const PASSWORD = 'correct horse';
 
@@ -70,4 +74,47 @@ it('serves scripts and a keyboard on the local socket, and resets the password w
 
   await koppel.stop();
   expect(await script('')).toMatchObject({ code: 1, stderr: expect.stringContaining('No Koppel is running') });
+});
+
+it('commits on a limited plant without letting it go, and asks first when a link will drop', async () => {
+  const [folder, host, port] = [tempDir(), '127.0.0.1', await freePort()];
+  const assets = [{ name: 'roof', category: 'solar', ratedKw: 1000, availableKw: 1000 }];
+  const plant = await startSimulatedPlant({ clock, network, host, assets });
+  onTestFinished(() => plant.stop());
+  const site = { name: 'Old', import_kw: 100, export_kw: 1000 };
+  const interfaces = { netflex: { listen: `${host}:${port}`, allow: [host] } };
+  writeFileSync(join(folder, 'board.yaml'), 'name: box');
+  writeFileSync(
+    join(folder, 'site.yaml'),
+    JSON.stringify({ site, board: 'board.yaml', ...plant.siteFile, interfaces }),
+  );
+  const { koppel, state } = await bareController(folder);
+  const rtu = new FluviusRtu({ clock, network, endpoint: { host, port } });
+  onTestFinished(() => rtu.stop());
+  await rtu.connected();
+  await rtu.limit('net-injection', 30);
+  const exportedKw = [];
+  const sampler = clock.every(50, () => exportedKw.push(-plant.physics.netKw));
+  onTestFinished(() => sampler.cancel());
+  await eventually(() => expect(exportedKw.slice(-60).filter((kw) => kw >= 280 && kw <= 300)).toHaveLength(60));
+  exportedKw.length = 0;
+
+  const type = atKeyboard(`${process.execPath} ${await builtBundle()} console --state ${state}`);
+  await type('', /New password: $/);
+  await type(`${PASSWORD}\r${PASSWORD}\r`);
+  await type('set site.name New\r');
+  expect(await type('commit\r', /Committed[^]*koppel> $/)).not.toContain('noticed');
+  expect(koppel.output()).not.toContain('link changes');
+  await type('add interfaces.netflex.allow 127.0.0.2\r');
+  const shown = await type('commit\r', /Commit\? \[y\/N\] $/);
+  expect(shown).toContain('Netflex drops and starts again');
+  await type('y\r', /Committed[^]*koppel> $/);
+
+  expect(readFileSync(join(folder, 'site.yaml'), 'utf8')).toMatch(/New[^]*127\.0\.0\.2/);
+  expect(Math.min(...exportedKw)).toBeGreaterThanOrEqual(280);
+  expect(Math.max(...exportedKw)).toBeLessThanOrEqual(300);
+  await rtu.connected();
+  expect(await rtu.limit('net-injection', 10)).toBe(true);
+  await eventually(() => expect(-plant.physics.netKw).toBeLessThanOrEqual(100));
+  expect(await koppel.stop()).toBe(0);
 });
