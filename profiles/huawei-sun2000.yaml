@@ -11,6 +11,7 @@ identify:
 
 rating:
   max_kw: { address: 30075, type: uint32, step: 0.001, max: 1000 }
+  max_kva: { address: 30077, type: uint32, step: 0.001, max: 1000 }
 
 read:
   power_kw: { address: 32080, type: int32, step: 0.001 }

@@ -51,7 +51,7 @@ export function assetDriver(
       const found = await recognise(unit, profile, sunspec);
       if (found && !profile.sunspec?.measure_only) return found;
       const asset = new ProfileAsset({ unit, profile, clock, wear }, settings, own, found);
-      await asset.readRatings();
+      await asset.prepare();
       return asset;
     },
   };

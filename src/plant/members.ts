@@ -1,4 +1,5 @@
 import type { Clock } from '../../hal/clock.ts';
+import type { AssetCommand } from '../control/command.ts';
 import type { AssetSample, MeterSample, Reading } from '../control/reading.ts';
 import type { AlarmKind, AlarmList } from '../diagnostics/alarm-list.ts';
 import type { Log } from '../diagnostics/log.ts';
@@ -120,15 +121,30 @@ export class Meter extends Member<MeterSample> {
 }
 
 export class Asset extends Member<AssetSample, AssetDevice> {
-  readonly commander: Commander;
+  private readonly commander: Commander;
+  /** The device as it was known when the last command was decided. */
+  private decidedFor?: AssetDevice;
 
   constructor(entry: AssetEntry, context: MemberContext, own: OwnSettings, written: () => void) {
     super(entry, context, (line) => assetDriver(line, entry.profile, entry.settings, context.clock, own));
+    // A battery may be holding a limit, so it keeps its setpoint until a command is based on a reading of it.
+    const waitsForReading = entry.settings.category === 'storage';
     this.commander = new Commander({
-      device: () => this.poller.device,
+      device: () => (waitsForReading && this.decidedFor !== this.poller.device ? undefined : this.poller.device),
       failed: (cause) => this.warn('a command did not reach the asset', cause),
       progressed: written,
     });
+  }
+
+  get settled(): boolean {
+    return this.commander.settled;
+  }
+
+  command(command: AssetCommand): void {
+    const isFirst = this.decidedFor !== this.poller.readDevice;
+    this.decidedFor = this.poller.readDevice;
+    this.commander.want(command);
+    if (isFirst) void this.commander.deliver();
   }
 
   protected progressed(): void {

@@ -87,7 +87,7 @@ class ModbusPlant implements Plant {
   }
 
   apply(commands: readonly AssetCommand[]): void {
-    commands.forEach((command, index) => this.assets[index]?.commander.want(command));
+    commands.forEach((command, index) => this.assets[index]?.command(command));
   }
 
   reconfigure(settings: PlantSettings): void {
@@ -145,7 +145,7 @@ class ModbusPlant implements Plant {
   }
 
   private wakeWhenSettled(): void {
-    const isDone = (asset: Asset): boolean => asset.commander.settled || asset.reading().quality === 'lost';
+    const isDone = (asset: Asset): boolean => asset.settled || asset.reading().quality === 'lost';
     if (this.waiters.size === 0 || !this.assets.every(isDone)) return;
     for (const done of this.waiters) done();
   }

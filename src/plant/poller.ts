@@ -20,7 +20,8 @@ export interface PollerOptions<Found> {
 /** Finds one device, for ever if need be, and keeps its latest sample. */
 export class Poller<Sample, Found extends Device<Sample>> {
   private readonly startedAtMs: number;
-  private found?: { readonly device: Found; readonly interruptions: number };
+  private found?: { readonly device: Found; readonly interruptions: number; readonly atMs: number };
+  private sampled?: Found;
   private latest?: Extract<Reading<Sample>, { quality: 'good' }>;
   private cause = 'no answer yet';
   private searchAtMs = -Infinity;
@@ -35,6 +36,12 @@ export class Poller<Sample, Found extends Device<Sample>> {
   /** Absent when the device may have restarted since it was found, so nothing is written to a map that has moved. */
   get device(): Found | undefined {
     return this.found?.interruptions === this.options.line.interruptions ? this.found.device : undefined;
+  }
+
+  /** The device, once it has given a sample since it was found, or has had its time to. */
+  get readDevice(): Found | undefined {
+    const sinceMs = this.options.clock.monotonicMs() - (this.found?.atMs ?? Infinity);
+    return this.sampled === this.device || sinceMs >= PLANT_BOUNDS.sampleLifeMs ? this.device : undefined;
   }
 
   reading(): Reading<Sample> {
@@ -67,7 +74,9 @@ export class Poller<Sample, Found extends Device<Sample>> {
   private async sample(): Promise<boolean> {
     const { clock } = this.options;
     try {
-      const value = await (this.device ?? (await this.find())).read();
+      const device = this.device ?? (await this.find());
+      const value = await device.read();
+      this.sampled = device;
       const returned = this.reading().quality !== 'good';
       this.latest = { quality: 'good', value, sampledAtMs: clock.monotonicMs() };
       this.cause = 'the answer is overdue';
@@ -83,9 +92,9 @@ export class Poller<Sample, Found extends Device<Sample>> {
   }
 
   private async find(): Promise<Found> {
-    const { driver, line, found, progressed } = this.options;
+    const { clock, driver, line, found, progressed } = this.options;
     const device = await driver.identify();
-    this.found = { device, interruptions: line.interruptions };
+    this.found = { device, interruptions: line.interruptions, atMs: clock.monotonicMs() };
     found(device.identity);
     if (!this.stopped) progressed();
     return device;

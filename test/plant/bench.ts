@@ -71,8 +71,8 @@ const METER = {
 const MODELS = {
   1: { length: 66, points: {} },
   101: INVERTER, 102: INVERTER, 103: INVERTER,
-  120: { length: 26, points: { WRtg: 3, WRtg_SF: 4, VArRtgQ1: 7, VArRtg_SF: 11 } },
-  121: { length: 30, points: { WMax: 2, VArMaxQ1: 8, WMax_SF: 22, VArMax_SF: 27 } },
+  120: { length: 26, points: { WRtg: 3, WRtg_SF: 4, VARtg: 5, VARtg_SF: 6, VArRtgQ1: 7, VArRtg_SF: 11 } },
+  121: { length: 30, points: { WMax: 2, VAMax: 7, VArMaxQ1: 8, WMax_SF: 22, VAMax_SF: 26, VArMax_SF: 27 } },
   123: { length: 24, points: {
     WMaxLimPct: 5, WMaxLimPct_WinTms: 6, WMaxLimPct_RvrtTms: 7, WMaxLim_Ena: 9, VArWMaxPct: 15, VArMaxPct: 16,
     VArPct_Mod: 21, VArPct_Ena: 22, WMaxLimPct_SF: 23, VArPct_SF: 25 } },
@@ -86,7 +86,7 @@ const MODELS = {
   // Two scale factors have another name here, to tell them from those of model 701.
   702: { length: 50, points: {
     WMaxRtg: 2, VarMaxInjRtg: 8, VarMaxAbsRtg: 9, WChaRteMaxRtg: 10, WDisChaRteMaxRtg: 11, WMax: 26,
-    RatedW_SF: 45, RatedVar_SF: 48 } },
+    VAMaxRtg: 7, RatedVA_SF: 47, RatedW_SF: 45, RatedVar_SF: 48 } },
   704: { length: 65, points: {
     WMaxLimPctEna: 14, WMaxLimPct: 15, WMaxLimPctRvrt: 16, WMaxLimPctEnaRvrt: 17, WMaxLimPctRvrtTms: 18,
     WSetEna: 22, WSetMod: 23, WSet: 24, WSetRvrt: 26, WSetPct: 28, WSetPctRvrt: 29, WSetEnaRvrt: 30, WSetRvrtTms: 31,
@@ -108,6 +108,8 @@ export class MockDevice {
   maxRead = 125;
   /** Accepted writes, as [point, signed value]. */
   writes = [];
+  /** Write requests that came, whatever became of them. */
+  writeRequests = 0;
   reads = [];
   functions = [3, 6, 16];
   silent = false;
@@ -164,6 +166,7 @@ export class MockDevice {
       const words = span.map((at) => this.registers.get(at));
       return Buffer.of(3, 2 * span.length, ...words.flatMap((word) => [word >> 8, word & 0xff]));
     }
+    this.writeRequests += 1;
     const nameAt = (at) =>
       Object.keys(this.addresses).find(
         (name) => this.addresses[name] === at || (this.wide[name] && this.addresses[name] === at - 1),

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { battery, bench, inverter, limit, meter, MockDevice } from './bench.ts';
+import { battery, bench, derInverter, inverter, limit, meter, MockDevice } from './bench.ts';
 
 describe('reading', () => {
   test.each([201, 202, 203, 204])('meter model %i', async (id) => {
@@ -22,7 +22,24 @@ describe('reading', () => {
     [103, 0],
   ])('inverter model %i at base %i', async (id, base) => {
     const site = await bench({ assets: [inverter({ VAr: 3000 }, [1, id, 120, 121, 123], base)] });
-    expect(site.asset().value).toEqual({ pKw: -80, qKvar: -3, stepKw: 0.1, reactiveRangeKvar: 50 });
+    expect(site.asset().value).toEqual({
+      pKw: -80,
+      qKvar: -3,
+      stepKw: 0.1,
+      reactiveRangeKvar: 50,
+      ratedKw: 100,
+      hasFallback: false,
+    });
+  });
+
+  test.each([
+    ['121', inverter({ WMax: 90, VAMax: 95, VAMax_SF: 3, VARtg: 110, VARtg_SF: 3 }), [90, 95, false]],
+    ['120', inverter({ VARtg: 1100, VARtg_SF: 2 }, [1, 103, 120, 123]), [100, 110, false]],
+    ['702', derInverter({ VAMaxRtg: 105, RatedVA_SF: 3 }), [100, 105, true]],
+    ['none', inverter({}, [1, 103, 123]), [undefined, undefined, false]],
+  ])('ratings from model %s', async (_, device, expected) => {
+    const { ratedKw, ratedKva, hasFallback } = (await bench({ assets: [device] })).asset().value;
+    expect([ratedKw, ratedKva, hasFallback]).toEqual(expected);
   });
 
   test('a device that ignores reads at the other bases is found', async () => {
@@ -113,6 +130,17 @@ describe('a limit', () => {
     expect([device.get('WMaxLimPct'), site.alarmCodes()]).toEqual([counts, alarms]);
     await site.hold(limit(100));
     expect(device.get('WMaxLimPct')).toBe(1000);
+  });
+
+  test.each([
+    [125, 100, 1000],
+    [125, 110, 880],
+    [125, 125, 1000],
+    [80, 90, 1000],
+  ])('on a %i kW device listed as 100 kW, %i kW is %i counts', async (WMax, kw, counts) => {
+    const device = inverter({ WMax, WMaxLimPct: 0 });
+    await (await bench({ assets: [device] })).hold(limit(kw));
+    expect(device.get('WMaxLimPct')).toBe(counts);
   });
 
   test.each([

@@ -3,12 +3,13 @@ import type { AssetSample } from '../../control/reading.ts';
 import type { AssetDevice, Device, Identity, Troubles } from '../driver.ts';
 import type { OwnSettings } from '../own-settings.ts';
 import type { AssetSettings } from '../settings.ts';
+import { StorageOverride } from '../storage-override.ts';
 import { plausiblePower } from '../sunspec/measurements.ts';
 import { positive, turned, within } from '../sunspec/values.ts';
 import { PointReader, type Values } from './points.ts';
 import { Reactive } from './reactive.ts';
 import type { WriteContext } from './register.ts';
-import type { Profile } from './schema.ts';
+import { type Profile, takes } from './schema.ts';
 import { Sequence, type Targets } from './sequence.ts';
 import { type Scale, stepKwOf, targetOf } from './targets.ts';
 
@@ -20,7 +21,7 @@ const PLAUSIBLE_OVERLOAD = 1.5;
 /** A device's rating this many times below the site file's is taken for a fault of scale. */
 const SCALE_FAULT = 5;
 
-type Setting = 'max_kw' | 'max_kvar' | 'own_limiter';
+type Setting = 'max_kw' | 'max_kva' | 'max_kvar' | 'own_limiter';
 
 /** An asset whose commands a profile lists. Its measurements are the profile's too, unless `measured` gives them. */
 export class ProfileAsset implements AssetDevice {
@@ -33,6 +34,7 @@ export class ProfileAsset implements AssetDevice {
   private shown: Values<Setting> = {};
   private shownAtMs = -Infinity;
   private isSetUp = false;
+  private override?: StorageOverride;
 
   constructor(
     private readonly context: WriteContext,
@@ -49,24 +51,32 @@ export class ProfileAsset implements AssetDevice {
     this.reactive = new Reactive(context, own);
   }
 
-  /** Comes before the first command, which is scaled by the ratings. */
-  async readRatings(): Promise<void> {
-    this.shownAtMs = this.context.clock.monotonicMs();
-    this.shown = await this.settingsReader.read();
+  /** Comes before the first command, which is scaled by the ratings and starts from the setpoint that is in force. */
+  async prepare(): Promise<void> {
+    const { clock, profile } = this.context;
+    await this.readRatings();
+    if (this.settings.category === 'storage' && takes(profile.write.power, 'override'))
+      this.override = new StorageOverride(clock, await this.power.readOverride());
   }
 
   async read(): Promise<AssetSample> {
-    if (this.context.clock.monotonicMs() - this.shownAtMs >= READ_RATINGS_MS) await this.readRatings();
+    const { clock, profile } = this.context;
+    if (clock.monotonicMs() - this.shownAtMs >= READ_RATINGS_MS) await this.readRatings();
+    const sample = await (this.measured?.read() ?? this.measure());
+    this.override?.measured(sample.pKw);
     return {
-      ...(await (this.measured?.read() ?? this.measure())),
-      stepKw: stepKwOf(this.context.profile.write.power, this.scale()),
+      ...sample,
+      ratedKw: this.statedKw(),
+      ratedKva: positive(this.shown.max_kva) ?? sample.ratedKva,
+      hasFallback: takes(profile.write.setup, 'fallback') && this.setup.trouble() === undefined,
+      stepKw: stepKwOf(profile.write.power, this.scale()),
       reactiveRangeKvar: this.rangeKvar(),
     };
   }
 
   /** Set-up goes first at a new contact. From then on nothing goes before a cut. */
   async write(command: AssetCommand): Promise<boolean> {
-    const scale = this.scale();
+    const scale = { ...this.scale(), overrideKw: this.overrideKw(command) };
     const targets: Targets = (write) => targetOf(write, command, scale);
     if (!this.isSetUp) await this.setup.keep(targets);
     this.isSetUp = true;
@@ -92,6 +102,25 @@ export class ProfileAsset implements AssetDevice {
     };
   }
 
+  private async readRatings(): Promise<void> {
+    this.shownAtMs = this.context.clock.monotonicMs();
+    this.shown = await this.settingsReader.read();
+  }
+
+  private overrideKw(command: AssetCommand): number | undefined {
+    const { power } = this.context.profile.write;
+    return this.override?.setpointKw(command, {
+      ratedKw: this.settings.rated_kw,
+      fullKw: this.scale().fullKw,
+      limits: { charge: takes(power, 'charge'), discharge: takes(power, 'discharge') || takes(power, 'limit') },
+    });
+  }
+
+  /** Too small a 100 % would make every percentage too large. */
+  private statedKw(): number | undefined {
+    return within(this.shown.max_kw, this.settings.rated_kw / SCALE_FAULT, Infinity);
+  }
+
   private async measure(): Promise<AssetSample> {
     const values = await this.measurements.read();
     const maxKw = PLAUSIBLE_OVERLOAD * Math.max(this.settings.rated_kw, this.scale().fullKw);
@@ -111,8 +140,7 @@ export class ProfileAsset implements AssetDevice {
     const sources = this.context.profile.write.power.flatMap(({ from }) => from ?? []);
     return {
       asset: { name, category, ratedKw },
-      // Too small a 100 % would make every percentage too large.
-      fullKw: within(this.shown.max_kw, ratedKw / SCALE_FAULT, Infinity) ?? ratedKw,
+      fullKw: this.statedKw() ?? ratedKw,
       fullKvar: this.rangeKvar() ?? 0,
       invertQ,
       onOff: sources.length > 0 && sources.every((from) => from === 'run'),
@@ -128,8 +156,7 @@ export class ProfileAsset implements AssetDevice {
   private lack(): string | undefined {
     const { power } = this.context.profile.write;
     if (power.length === 0) return 'its profile has no registers for active power';
-    const has = (start: string): boolean => power.some(({ from }) => from?.startsWith(start));
-    const takesBand = has('setpoint') || (has('charge') && has('discharge'));
+    const takesBand = takes(power, 'setpoint') || (takes(power, 'charge') && takes(power, 'discharge'));
     return this.settings.category === 'storage' && !takesBand
       ? 'its profile has neither a setpoint nor limits for both charging and discharging'
       : undefined;

@@ -7,6 +7,7 @@ import {
   type Profile,
   REACTIVE_SOURCES,
   type Source,
+  takes,
   type Write,
 } from './schema.ts';
 import { fits, widthOf } from './words.ts';
@@ -86,6 +87,8 @@ function checkWrites({ write, rating }: Profile, refuse: Refuse): void {
       refuse(['write', name], `a register with from: ${anyOf(sources)}`);
     }
   }
+  if (takes(write.power, 'override') && !takes(write.power, 'setpoint'))
+    refuse(['write', 'power'], 'a setpoint for the override to switch on');
   if (write.reactive_mode) {
     const keys = ['write', 'reactive_mode'];
     placed.push([keys, write.reactive_mode]);
@@ -122,7 +125,7 @@ function checkWrite(step: Write, keys: KeyPath, sources: readonly Source[], refu
     if (!fits(type, step[key] ?? 0)) refuse([...keys, key], `a raw value that fits ${type}`);
   }
   if (type.startsWith('uint') && from?.startsWith('reactive')) refuse([...keys, 'type'], 'a type with a sign');
-  if (type.startsWith('uint') && step.invert && !from?.startsWith('setpoint')) {
+  if (type.startsWith('uint') && step.invert && !/^(setpoint|fallback)/.test(from ?? '')) {
     refuse([...keys, 'invert'], 'false for a type without a sign');
   }
 }

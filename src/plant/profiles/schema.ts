@@ -10,6 +10,7 @@ export const POWER_SOURCES = [
   'run',
   'setpoint_kw',
   'setpoint_percent',
+  'override',
   'charge_limit_kw',
   'charge_limit_percent',
   'discharge_limit_kw',
@@ -66,8 +67,8 @@ const write = z.strictObject({
   ...registerKeys,
   value: z.number().optional().describe('A fixed raw value.'),
   from: z.enum(SOURCES).optional().describe('The quantity to write.'),
-  when_on: z.number().default(1).describe('With from: run, the raw value that starts the machine.'),
-  when_off: z.number().default(0).describe('With from: run, the raw value that stops it.'),
+  when_on: z.number().default(1).describe('With from: run or override, the raw value for on.'),
+  when_off: z.number().default(0).describe('With from: run or override, the raw value for off.'),
   function: z
     .literal([6, 16])
     .optional()
@@ -105,6 +106,7 @@ const read = z.strictObject({
 
 const rating = z.strictObject({
   max_kw: point.optional().describe("What the device takes for 100 %. Default: the site file's rated_kw."),
+  max_kva: point.optional().describe('The most apparent power that it can give.'),
   max_kvar: point.optional().describe('The most reactive power that it can be told, and 100 % of reactive_percent.'),
 });
 
@@ -140,3 +142,8 @@ export type Profile = z.output<typeof profileSchema>;
 export type Point = z.output<typeof point>;
 export type Check = z.output<typeof check>;
 export type Write = z.output<typeof write>;
+
+/** Whether one of these registers takes a quantity whose name starts so. */
+export function takes(writes: readonly Write[], start: string): boolean {
+  return writes.some(({ from }) => from?.startsWith(start));
+}

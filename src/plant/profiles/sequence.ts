@@ -25,6 +25,12 @@ export class Sequence {
     return Number.isFinite(counts) ? counts : undefined;
   }
 
+  /** Whether the device shows its override register on. */
+  async readOverride(): Promise<boolean> {
+    const register = this.registers.find(({ write }) => write.from === 'override');
+    return register !== undefined && (await register.read()) === register.write.when_on;
+  }
+
   /** For a command: all its volatile registers go out when one value changes, and again in time. */
   async send(targets: Targets): Promise<boolean> {
     const { clock, profile } = this.context;

@@ -1,5 +1,6 @@
 import type { AssetCommand } from '../../control/command.ts';
 import { type AssetRating, canProduce } from '../../control/site.ts';
+import { boundKw, nearestKw } from '../commands.ts';
 import type { Source, Write } from './schema.ts';
 import { RANGES } from './words.ts';
 
@@ -15,6 +16,8 @@ export interface Scale {
   readonly invertQ: boolean;
   /** The machine can only run or stand still. */
   readonly onOff: boolean;
+  /** For storage with an override register: its setpoint, while one is needed. */
+  readonly overrideKw?: number;
 }
 
 /** What one register should hold. */
@@ -36,6 +39,10 @@ export function targetOf(write: Write, command: AssetCommand, scale: Scale): Tar
     const runs = scale.onOff ? limitKw >= scale.asset.ratedKw : limitKw > 0;
     return { ...fixedTarget(runs ? write.when_on : write.when_off, write), canWait: () => runs };
   }
+  if (from === 'override') {
+    const isFree = scale.asset.category === 'storage' && scale.overrideKw === undefined;
+    return fixedTarget(isFree ? write.when_off : write.when_on, write);
+  }
   const { amount, round } = amountOf(from, command, scale);
   if (Number.isNaN(amount)) throw new Error('the command is not a number');
   const full = from.startsWith('reactive') ? scale.fullKvar : scale.fullKw;
@@ -43,7 +50,8 @@ export function targetOf(write: Write, command: AssetCommand, scale: Scale): Tar
   const sign = write.invert ? -1 : 1;
   // Adding zero turns a negative zero, which a float would carry to the device, into zero.
   const counts = within(sign * (type === 'float32' ? Math.fround(exact) : round(exact)), ...RANGES[type]) + 0;
-  if (from.startsWith('setpoint')) return { counts, canWait: () => false };
+  const isPower = from.startsWith('setpoint') || (from.startsWith('fallback') && scale.asset.category === 'storage');
+  if (isPower) return { counts, canWait: () => false };
   return { counts, canWait: (held) => from.startsWith('reactive') || sign * held < sign * counts };
 }
 
@@ -51,7 +59,7 @@ export function targetOf(write: Write, command: AssetCommand, scale: Scale): Tar
 export function stepKwOf(writes: readonly Write[], { asset, fullKw, onOff }: Scale): number | undefined {
   if (onOff) return asset.ratedKw;
   const steps = writes
-    .filter(({ from, type }) => from !== undefined && from !== 'run' && type !== 'float32')
+    .filter(({ from, type }) => from !== undefined && from !== 'run' && from !== 'override' && type !== 'float32')
     .map(({ from, step }) => (from?.endsWith('percent') ? (step * fullKw) / 100 : step));
   return steps.length > 0 ? Math.max(...steps) : undefined;
 }
@@ -63,16 +71,18 @@ interface Amount {
   readonly round: (counts: number) => number;
 }
 
-function amountOf(from: Exclude<Source, 'run'>, command: AssetCommand, scale: Scale): Amount {
-  const { minKw, maxKw, qKvar = 0, fallbackKw = limitOf(command, scale) } = command;
-  const ceiling = (kw: number): Amount => ({ amount: kw >= scale.asset.ratedKw ? scale.fullKw : kw, round: down });
+function amountOf(from: Exclude<Source, 'run' | 'override'>, command: AssetCommand, scale: Scale): Amount {
+  const { minKw, maxKw, qKvar = 0, fallbackKw } = command;
+  const ceiling = (kw: number): Amount => ({ amount: boundKw(kw, scale.asset.ratedKw, scale.fullKw), round: down });
   switch (from) {
     case 'limit_kw':
     case 'limit_percent':
       return ceiling(limitOf(command, scale));
     case 'fallback_kw':
     case 'fallback_percent':
-      return ceiling(Math.max(0, fallbackKw));
+      // A profile's timer cannot be stopped, so a device that must keep its command falls back to that command.
+      if (scale.asset.category !== 'storage') return ceiling(Math.max(0, fallbackKw ?? limitOf(command, scale)));
+      return fallbackKw === undefined ? setpointOf(command, scale) : { amount: -fallbackKw, round: Math.round };
     case 'charge_limit_kw':
     case 'charge_limit_percent':
       return ceiling(maxKw);
@@ -91,10 +101,11 @@ function amountOf(from: Exclude<Source, 'run'>, command: AssetCommand, scale: Sc
 /** Storage does the least that its band asks. Any other machine does the most that its band allows. */
 function setpointOf(command: AssetCommand, scale: Scale): Amount {
   if (scale.asset.category === 'storage') {
-    const amount = -within(0, command.minKw, command.maxKw);
-    return { amount, round: amount > 0 ? up : down };
+    const amount = -(scale.overrideKw ?? nearestKw(command, 0));
+    const isForced = command.minKw > 0 || command.maxKw < 0;
+    return { amount, round: amount > 0 === isForced ? up : down };
   }
-  const limitKw = limitOf(command, scale);
+  const limitKw = boundKw(limitOf(command, scale), scale.asset.ratedKw, scale.fullKw);
   return canProduce(scale.asset) ? { amount: limitKw, round: down } : { amount: -limitKw, round: up };
 }
 

@@ -6,7 +6,7 @@ import type { ModbusUnit } from '../../protocols/modbus/master/unit.ts';
 import { type AssetDevice, type AssetDriver, type Identity, type Troubles, WrongDevice } from '../driver.ts';
 import type { OwnSettings } from '../own-settings.ts';
 import type { AssetSettings } from '../settings.ts';
-import type { Control } from './control.ts';
+import type { Control, Upkeep } from './control.ts';
 import { Discovery, identityOf } from './discovery.ts';
 import { type Images, loadImages } from './images.ts';
 import { Inverter } from './inverter.ts';
@@ -31,6 +31,7 @@ interface Parts {
   readonly steering?: Steering;
   /** What the power control takes for 100 %. */
   readonly referenceKw: number;
+  readonly stated: Pick<AssetSample, 'ratedKw' | 'ratedKva'>;
 }
 
 export function sunspecAsset(
@@ -50,8 +51,9 @@ export function sunspecAsset(
       const images = await loadImages(unit, clock, models, wanted);
       const ratings = ratingsOf(images, settings.rated_kw);
       const steering = wanted.controls ? steeringOf(images, ratings, settings, { clock, quirks }, own) : undefined;
-      const referenceKw = ratings.storageKw ?? ratings.maxKw;
-      return new SunSpecAsset({ identity, inverter, images, steering, referenceKw }, settings, clock);
+      const stated = { ratedKw: ratings.storageKw ?? ratings.statedKw, ratedKva: ratings.statedKva };
+      const referenceKw = stated.ratedKw ?? ratings.maxKw;
+      return new SunSpecAsset({ identity, inverter, images, steering, referenceKw, stated }, settings, clock);
     },
   };
 }
@@ -59,6 +61,7 @@ export function sunspecAsset(
 class SunSpecAsset implements AssetDevice {
   readonly identity: Identity;
   private readonly controls: readonly Control[];
+  private readonly upkeeps: readonly Upkeep[];
   private readonly foundAtMs: number;
   private readBackAtMs: number;
   private readBacks = 0;
@@ -73,22 +76,27 @@ class SunSpecAsset implements AssetDevice {
   ) {
     this.identity = parts.identity;
     this.controls = parts.steering?.controls ?? [];
+    this.upkeeps = this.controls.flatMap(({ upkeeps }) => upkeeps);
     this.foundAtMs = this.readBackAtMs = clock.monotonicMs();
   }
 
   async read(): Promise<AssetSample> {
-    const { inverter, images, steering, referenceKw } = this.parts;
+    const { inverter, images, steering, referenceKw, stated } = this.parts;
     const { category, rated_kw: ratedKw, invert_q: invertQ } = this.settings;
     if (this.clock.monotonicMs() - this.readBackAtMs >= READ_BACK_MS) await this.readBack();
     const delivered = await inverter.read();
     const maxKw = PLAUSIBLE_OVERLOAD * Math.max(ratedKw, referenceKw);
     const qKvar = within(delivered.kvar, -maxKw, maxKw);
+    const pKw = turned(plausiblePower(delivered.kw, maxKw), true);
+    steering?.power?.measured?.(pKw);
     return {
-      pKw: turned(plausiblePower(delivered.kw, maxKw), true),
+      pKw,
+      ...stated,
+      hasFallback: steering?.power?.hasFallback(),
       qKvar: qKvar === undefined ? undefined : turned(qKvar, !invertQ),
       stepKw: steering?.power?.stepKw(),
       reactiveRangeKvar: steering?.reactiveRangeKvar,
-      ...(category === 'storage' && storageStateOf(images, ratedKw)),
+      ...(category === 'storage' && storageStateOf(images, Math.max(ratedKw, referenceKw))),
     };
   }
 
@@ -107,7 +115,8 @@ class SunSpecAsset implements AssetDevice {
       }
     }
     this.refusal = refusal;
-    const lasts = refusal === undefined && !this.controls.some(({ upkeep }) => upkeep.revertsSoon());
+    const followsPower = this.parts.steering?.power?.measured !== undefined;
+    const lasts = refusal === undefined && !followsPower && !this.upkeeps.some((upkeep) => upkeep.revertsSoon());
     if (lasts && readBacks === this.readBacks) this.upToDate = command;
     return refusal === undefined;
   }
@@ -115,8 +124,8 @@ class SunSpecAsset implements AssetDevice {
   troubles(): Troubles {
     const { referenceKw } = this.parts;
     const ratedKw = this.settings.rated_kw;
-    const notKept = this.controls.map(({ upkeep }) => upkeep.notKept()).find(Boolean);
-    const revertS = this.controls.find(({ upkeep }) => upkeep.stuckRevertS)?.upkeep.stuckRevertS;
+    const notKept = this.upkeeps.map((upkeep) => upkeep.notKept()).find(Boolean);
+    const revertS = this.upkeeps.find(({ stuckRevertS }) => stuckRevertS)?.stuckRevertS;
     const differs = Math.abs(referenceKw - ratedKw) > RATING_TOLERANCE * ratedKw;
     return {
       uncontrollable: this.lack(),

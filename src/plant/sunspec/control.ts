@@ -1,17 +1,16 @@
 import type { Clock } from '../../../hal/clock.ts';
 import type { AssetCommand } from '../../control/command.ts';
 import { isRefusal } from '../../protocols/modbus/master/failure.ts';
+import { FALLBACK_AFTER_S } from '../commands.ts';
 import type { Fallback } from './fallback.ts';
-import type { ModelImage } from './model-image.ts';
+import type { ModelImage, Setting } from './model-image.ts';
 import type { SunSpecQuirks } from './quirks.ts';
 import { positive } from './values.ts';
 
-/** A command is repeated this often, against a timer or a restart that the device does not show. */
+/** A command that has not changed for this long is repeated, against a timer or a restart that the device does not show. */
 const REFRESH_MS = 30_000;
 const REFRESHES_PER_REVERT_TIME = 4;
 const RETRY_TIMERS_MS = 60_000;
-/** Long enough for a restart of Koppel. */
-const FALLBACK_AFTER_S = 60;
 
 export interface ControlContext {
   readonly clock: Clock;
@@ -20,12 +19,15 @@ export interface ControlContext {
 
 /** One thing that a device can be told: a power limit, a storage band or reactive power. */
 export interface Control {
-  readonly upkeep: Upkeep;
+  readonly upkeeps: readonly Upkeep[];
   write(command: AssetCommand): Promise<void>;
 }
 
 export interface PowerControl extends Control {
   stepKw(): number | undefined;
+  hasFallback(): boolean;
+  /** Only for a control whose writes depend on the asset's power. */
+  measured?(kw: number): void;
 }
 
 /** The points that every SunSpec control has, as offsets. */
@@ -41,11 +43,14 @@ export interface ControlPoints {
 export class Upkeep {
   /** The revert time that would not go to zero. */
   stuckRevertS?: number;
+  /** The revert time would not take the value that a fallback needs. */
+  refusesTimer = false;
   private readonly timers: readonly number[];
   private readonly commanded: readonly number[];
   private readonly tried = new Map<number, { readonly seconds: number; readonly atMs: number }>();
   private refreshedAtMs = -Infinity;
   private sendsWhenEnabled?: number;
+  private timersUnread = false;
 
   constructor(
     private readonly image: ModelImage,
@@ -62,7 +67,7 @@ export class Upkeep {
 
   /** True while a timer runs that is shorter than any of ours, so that a repeat may not wait for a read-back. */
   revertsSoon(): boolean {
-    return (positive(this.image.shown(this.points.revertTime)) ?? Infinity) < FALLBACK_AFTER_S;
+    return (positive(this.image.shown(this.points.revertTime)) ?? Infinity) < FALLBACK_AFTER_S.generator;
   }
 
   /**
@@ -72,27 +77,35 @@ export class Upkeep {
    */
   async keep(apply: () => Promise<void>, fallback?: { readonly to: Fallback; readonly counts: number }): Promise<void> {
     const { image, points } = this;
-    const revertS = positive(image.shown(points.revertTime));
-    const stopped = !fallback?.to.proven() && this.timerDue(points.revertTime, 0);
-    if (stopped) await this.setTimer(points.revertTime, 0);
-    if (stopped || this.refreshDue(revertS)) this.refresh(revertS);
-    await apply();
-    if (stopped) await image.read('write');
+    if (!fallback?.to.proven() && this.timerDue(points.revertTime, 0)) await this.setTimer(points.revertTime, 0);
+    else if (this.refreshDue()) this.refresh();
+    await this.command(apply);
 
-    const safe = fallback !== undefined && (await fallback.to.set(fallback.counts));
-    let changed = false;
+    const revertS = fallback && (await fallback.to.set(fallback.counts)) ? fallback.to.afterS : 0;
     for (const offset of this.timers) {
-      const seconds = safe && offset === points.revertTime ? FALLBACK_AFTER_S : 0;
-      if (!this.timerDue(offset, seconds)) continue;
-      await this.setTimer(offset, seconds);
-      changed = true;
+      const seconds = offset === points.revertTime ? revertS : 0;
+      if (this.timerDue(offset, seconds)) await this.setTimer(offset, seconds);
     }
-    if (changed) {
-      await image.read('write');
-      this.refresh(revertS ?? positive(image.shown(points.revertTime)));
-      await apply();
+    if (this.timersUnread) await this.command(apply);
+    const shownS = positive(image.shown(points.revertTime));
+    this.stuckRevertS = revertS > 0 ? undefined : shownS;
+    if (revertS > 0) this.refusesTimer = shownS !== revertS;
+  }
+
+  /**
+   * Sets the values and enables them, in one request where they are neighbours. `alongside` is only sent in such a
+   * request. While a timer runs, a new value takes the enable point along, which spares a repeat.
+   */
+  async put(values: readonly Setting[], alongside: readonly Setting[] = []): Promise<void> {
+    const { image, points } = this;
+    if (values.some(({ offset, value }) => image.held(offset) !== value)) {
+      const { enable } = this.context.quirks;
+      if (this.repeatsEnable()) image.doubt([points.enable]);
+      const joins = enable === 'as-needed' && image.shown(points.enable) !== undefined;
+      await image.setTogether([...values, ...alongside, ...(joins ? [{ offset: points.enable, value: 1 }] : [])]);
     }
-    this.stuckRevertS = safe ? undefined : positive(image.shown(points.revertTime));
+    for (const { offset, value, slack } of values) await image.set(offset, value, slack);
+    await this.enable(1);
   }
 
   /** Comes after the values are set, so that an old value never takes effect. */
@@ -112,18 +125,32 @@ export class Upkeep {
     this.sendsWhenEnabled = image.sends(points.values);
   }
 
-  private refreshDue(revertS: number | undefined): boolean {
+  private async command(apply: () => Promise<void>): Promise<void> {
+    const { image, points } = this;
+    const [values, enables] = [image.sends(points.values), image.sends([points.enable])];
+    await apply();
+    const enabled = image.sends([points.enable]) > enables || !this.repeatsEnable();
+    if (image.sends(points.values) > values && enabled) this.refreshedAtMs = this.context.clock.monotonicMs();
+    if (this.timersUnread) await image.read('write');
+    this.timersUnread = false;
+  }
+
+  /** Devices differ in which write restarts a timer. */
+  private repeatsEnable(): boolean {
+    return positive(this.image.shown(this.points.revertTime)) !== undefined && this.context.quirks.enable !== 'once';
+  }
+
+  private refreshDue(): boolean {
     const { clock, quirks } = this.context;
-    const withinTimerMs = ((revertS ?? Infinity) * 1000) / REFRESHES_PER_REVERT_TIME;
+    const revertS = positive(this.image.shown(this.points.revertTime)) ?? Infinity;
+    const withinTimerMs = (revertS * 1000) / REFRESHES_PER_REVERT_TIME;
     const periodMs = quirks.stored ? withinTimerMs : Math.min(REFRESH_MS, withinTimerMs);
     return periodMs < Infinity && clock.monotonicMs() - this.refreshedAtMs >= periodMs;
   }
 
-  private refresh(revertS: number | undefined): void {
+  private refresh(enableToo = this.repeatsEnable()): void {
     this.refreshedAtMs = this.context.clock.monotonicMs();
-    this.image.doubt(this.points.values);
-    // Devices differ in which write restarts a timer.
-    if (revertS !== undefined && this.context.quirks.enable !== 'once') this.image.doubt([this.points.enable]);
+    this.image.doubt(enableToo ? this.commanded : this.points.values);
   }
 
   /** A revert time that the device does not show is zeroed once, to be sure. */
@@ -141,11 +168,13 @@ export class Upkeep {
   }
 
   private async setTimer(offset: number, seconds: number): Promise<void> {
-    this.tried.set(offset, { seconds, atMs: this.context.clock.monotonicMs() });
     try {
       await this.image.set(offset, seconds);
     } catch (error) {
       if (!isRefusal(error)) throw error;
     }
+    this.tried.set(offset, { seconds, atMs: this.context.clock.monotonicMs() });
+    this.timersUnread = true;
+    this.refresh(this.context.quirks.enable !== 'once');
   }
 }

@@ -8,8 +8,16 @@ import { type ModelDefinition, typeOf } from './models.ts';
 import { decode, type PointType, sizeOf, type Words } from './values.ts';
 
 const RETRY_REFUSED_MS = 1000;
+const RETRY_TOGETHER_MS = 600_000;
 /** One read-back that differs is a restart or a timer. This many in a row is a device that does not keep the value. */
 const LOSSES_WHEN_NOT_KEPT = 3;
+
+export interface Setting {
+  readonly offset: number;
+  readonly value: number;
+  /** A read-back that is off by less than this is taken for the device's rounding. */
+  readonly slack?: number;
+}
 
 interface Point {
   readonly name: string;
@@ -20,6 +28,8 @@ interface Point {
   held?: number;
   /** Our last write, and how far the device may round it. */
   written?: { readonly value: number; readonly slack: number };
+  /** To be sent again, whatever a read-back shows. */
+  due?: boolean;
   losses: number;
   /** How many writes may have reached the device. */
   sends: number;
@@ -34,6 +44,7 @@ export class ModelImage {
   private readonly points = new Map<number, Point>();
   /** Set once the device has refused the model in one piece: the offsets that it does give. */
   private singly?: number[];
+  private togetherAtMs = -Infinity;
 
   constructor(
     private readonly unit: ModbusUnit,
@@ -48,7 +59,8 @@ export class ModelImage {
   }
 
   held(offset: number): number | undefined {
-    return this.points.get(offset)?.held;
+    const point = this.points.get(offset);
+    return point?.due ? undefined : point?.held;
   }
 
   shown(offset: number): number | undefined {
@@ -97,7 +109,7 @@ export class ModelImage {
   async set(offset: number, value: number, slack = 1): Promise<boolean> {
     const point = this.points.get(offset);
     if (!point) throw new ModbusFailure('refused', `SunSpec model ${this.place.id} is too short`);
-    if (point.held === value) return false;
+    if (this.held(offset) === value) return false;
     const { refusal } = point;
     if (refusal?.value === value && this.clock.monotonicMs() < refusal.untilMs) throw refusal.failure;
     try {
@@ -117,22 +129,34 @@ export class ModelImage {
     return true;
   }
 
-  /** For neighbouring points. False when they have to be set one by one. */
-  async setTogether(first: number, values: readonly number[], slack: number): Promise<boolean> {
-    const points = values.flatMap((_, index) => this.points.get(first + index) ?? []);
-    if (points.length < values.length || points.some(({ refusal }) => refusal)) return false;
-    const words = values.map((value) => value & 0xffff);
-    const done = await this.unit.writeTogether(this.place.address + first, words).catch((error: unknown) => {
+  /**
+   * Sends one request, from the first to the last of these points that the device lacks. Does nothing when that is
+   * a single point, or when they have to be set one by one.
+   */
+  async setTogether(settings: readonly Setting[]): Promise<void> {
+    const sorted = settings.toSorted((a, b) => a.offset - b.offset);
+    const lacks = ({ offset, value }: Setting): boolean => this.held(offset) !== value;
+    const span = sorted.slice(sorted.findIndex(lacks), sorted.findLastIndex(lacks) + 1);
+    const points = span.flatMap(({ offset }) => this.points.get(offset) ?? []);
+    const [first] = span;
+    if (!first || span.length < 2 || points.length < span.length || points.some(({ refusal }) => refusal)) return;
+    const words: number[] = [];
+    for (const { offset, value } of span) {
+      if (offset !== first.offset + words.length) return;
+      words.push(...[value >>> 16, value & 0xffff].slice(-this.sizeAt(offset)));
+    }
+    if (this.clock.monotonicMs() < this.togetherAtMs) return;
+    const done = await this.unit.writeTogether(this.place.address + first.offset, words).catch((error: unknown) => {
       for (const point of points) point.held = undefined;
       throw error;
     });
-    if (done) values.forEach((value, index) => this.wrote(first + index, value, slack));
-    return done;
+    if (done) for (const { offset, value, slack = 1 } of span) this.wrote(offset, value, slack);
+    else this.togetherAtMs = this.clock.monotonicMs() + RETRY_TOGETHER_MS;
   }
 
   /** Makes the next `set` of these points send, whatever they hold. */
   doubt(offsets: readonly number[]): void {
-    for (const [offset, point] of this.points) if (offsets.includes(offset)) point.held = undefined;
+    for (const [offset, point] of this.points) if (offsets.includes(offset)) point.due = true;
   }
 
   /** Makes the next `set` of this value send nothing, until a read-back says otherwise. */
@@ -143,7 +167,7 @@ export class ModelImage {
   /** These points are the device's again: what they hold from now on is no loss. */
   release(offsets: readonly number[]): void {
     for (const [offset, point] of this.points) {
-      if (offsets.includes(offset)) Object.assign(point, { written: undefined, losses: 0 });
+      if (offsets.includes(offset)) Object.assign(point, { written: undefined, losses: 0, due: false });
     }
   }
 
@@ -166,8 +190,9 @@ export class ModelImage {
 
   private wrote(offset: number, value: number, slack: number): void {
     const point = this.points.get(offset);
-    if (point)
-      Object.assign(point, { held: value, written: { value, slack }, refusal: undefined, sends: point.sends + 1 });
+    if (!point) return;
+    Object.assign(point, { held: value, written: { value, slack }, due: false, refusal: undefined });
+    point.sends += 1;
   }
 
   private note(offset: number, words: Words, first = 0): void {

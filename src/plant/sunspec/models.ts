@@ -29,13 +29,13 @@ export const FLOAT_INVERTER = {
 
 export const NAMEPLATE = {
   ids: [120],
-  points: { WRtg: 3, WRtg_SF: 4, VArRtgQ1: 7, VArRtg_SF: 11 },
+  points: { WRtg: 3, WRtg_SF: 4, VARtg: 5, VARtg_SF: 6, VArRtgQ1: 7, VArRtg_SF: 11 },
   types: { VArRtgQ1: 'int16' },
 } as const;
 
 export const BASIC_SETTINGS = {
   ids: [121],
-  points: { WMax: 2, VArMaxQ1: 8, WMax_SF: 22, VArMax_SF: 27 },
+  points: { WMax: 2, VAMax: 7, VArMaxQ1: 8, WMax_SF: 22, VAMax_SF: 26, VArMax_SF: 27 },
   types: { VArMaxQ1: 'int16' },
 } as const;
 
@@ -166,16 +166,19 @@ export const DER_CAPACITY = {
   ids: [702],
   points: {
     WMaxRtg: 2,
+    VAMaxRtg: 7,
     VarMaxInjRtg: 8,
     VarMaxAbsRtg: 9,
     WChaRteMaxRtg: 10,
     WDisChaRteMaxRtg: 11,
     WMax: 26,
+    VAMax: 31,
     VarMaxInj: 32,
     VarMaxAbs: 33,
     WChaRteMax: 34,
     WDisChaRteMax: 35,
     W_SF: 45,
+    VA_SF: 47,
     Var_SF: 48,
   },
 } as const;

@@ -1,5 +1,6 @@
 import type { AssetCommand } from '../../control/command.ts';
 import { type AssetRating, canProduce } from '../../control/site.ts';
+import { boundKw, FALLBACK_AFTER_S } from '../commands.ts';
 import { type ControlContext, type ControlPoints, type PowerControl, Upkeep } from './control.ts';
 import { Fallback, type FallbackPoints } from './fallback.ts';
 import type { ModelImage } from './model-image.ts';
@@ -33,7 +34,8 @@ export const LIMIT_704: LimitPoints = {
 
 /** A limit in percent of the device's maximum. It stays enabled: no limit is 100 %. */
 export class PowerLimit implements PowerControl {
-  readonly upkeep: Upkeep;
+  readonly upkeeps: readonly Upkeep[];
+  private readonly upkeep: Upkeep;
   private readonly fallback?: Fallback;
 
   constructor(
@@ -44,8 +46,15 @@ export class PowerLimit implements PowerControl {
     private readonly referenceKw: number,
   ) {
     this.upkeep = new Upkeep(image, context, points);
+    this.upkeeps = [this.upkeep];
     // A running timer takes a write every few seconds, which flash memory would not survive.
-    if (points.fallback && !context.quirks.stored) this.fallback = new Fallback(image, context.clock, points.fallback);
+    // The fallback of storage is a power to run at, which a limit cannot give.
+    if (points.fallback && !context.quirks.stored && asset.category !== 'storage')
+      this.fallback = new Fallback(image, context.clock, points.fallback, FALLBACK_AFTER_S.generator);
+  }
+
+  hasFallback(): boolean {
+    return this.fallback?.usable() === true && !this.upkeep.refusesTimer;
   }
 
   stepKw(): number | undefined {
@@ -54,20 +63,18 @@ export class PowerLimit implements PowerControl {
   }
 
   async write({ minKw, maxKw, fallbackKw = Infinity }: AssetCommand): Promise<void> {
-    const { image, points, asset } = this;
+    const { image, points, asset, referenceKw } = this;
     const full = fullScale(image.held(points.factor));
     if (full === undefined) return;
     const countsOf = (kw: number): number =>
-      kw >= asset.ratedKw ? full : countsAtMost(Math.max(0, kw), this.referenceKw, full);
+      countsAtMost(Math.max(0, boundKw(kw, asset.ratedKw, referenceKw)), referenceKw, full);
     const counts = countsOf(canProduce(asset) ? -minKw : maxKw);
     // Never above the present limit: other assets may be using the room, and they may have no fallback.
     const fallback =
-      this.fallback && fallbackKw < asset.ratedKw
+      this.fallback && countsOf(fallbackKw) < full
         ? { to: this.fallback, counts: Math.min(counts, countsOf(fallbackKw)) }
         : undefined;
-    await this.upkeep.keep(async () => {
-      await image.set(points.values[0], counts, Math.max(1, full / 100));
-      await this.upkeep.enable(1);
-    }, fallback);
+    const limit = { offset: points.values[0], value: counts, slack: Math.max(1, full / 100) };
+    await this.upkeep.keep(() => this.upkeep.put([limit], fallback?.to.alongside(fallback.counts)), fallback);
   }
 }

@@ -5,7 +5,10 @@ import { BASIC_SETTINGS, BATTERY, DER_CAPACITY, DER_STORAGE, NAMEPLATE, STORAGE 
 import { kilo, least, positive, scaled, within } from './values.ts';
 
 export interface Ratings {
+  /** The stated rating, or else the site file's. */
   readonly maxKw: number;
+  readonly statedKw?: number;
+  readonly statedKva?: number;
   /** Either way. */
   readonly maxKvar?: number;
   /** What model 124 takes for 100 %. */
@@ -18,26 +21,30 @@ const capacity = DER_CAPACITY.points;
 
 /** A setting goes before the nameplate, and the site file comes last. */
 export function ratingsOf({ nameplate, basic, derCapacity, storage }: Images, ratedKw: number): Ratings {
-  const { WMax, WMax_SF, VArMaxQ1, VArMax_SF } = BASIC_SETTINGS.points;
-  const { WRtg, WRtg_SF, VArRtgQ1, VArRtg_SF } = NAMEPLATE.points;
+  const { WMax, WMax_SF, VAMax, VAMax_SF, VArMaxQ1, VArMax_SF } = BASIC_SETTINGS.points;
+  const { WRtg, WRtg_SF, VARtg, VARtg_SF, VArRtgQ1, VArRtg_SF } = NAMEPLATE.points;
   const derKw = (offset: number): number | undefined => rating(derCapacity, offset, capacity.W_SF);
   const derKvar = (offset: number): number | undefined => rating(derCapacity, offset, capacity.Var_SF);
   const injectKvar = derKvar(capacity.VarMaxInj) ?? derKvar(capacity.VarMaxInjRtg);
   const absorbKvar = derKvar(capacity.VarMaxAbs) ?? derKvar(capacity.VarMaxAbsRtg);
+  const derKva = (offset: number): number | undefined => rating(derCapacity, offset, capacity.VA_SF);
+  const statedKw =
+    derKw(capacity.WMax) ?? rating(basic, WMax, WMax_SF) ?? derKw(capacity.WMaxRtg) ?? rating(nameplate, WRtg, WRtg_SF);
   return {
-    maxKw:
-      derKw(capacity.WMax) ??
-      rating(basic, WMax, WMax_SF) ??
-      derKw(capacity.WMaxRtg) ??
-      rating(nameplate, WRtg, WRtg_SF) ??
-      ratedKw,
+    maxKw: statedKw ?? ratedKw,
+    statedKw,
+    statedKva:
+      derKva(capacity.VAMax) ??
+      rating(basic, VAMax, VAMax_SF) ??
+      derKva(capacity.VAMaxRtg) ??
+      rating(nameplate, VARtg, VARtg_SF),
     maxKvar:
       least(injectKvar, absorbKvar) ?? rating(basic, VArMaxQ1, VArMax_SF) ?? rating(nameplate, VArRtgQ1, VArRtg_SF),
     storageKw: rating(storage, STORAGE.points.WChaMax, STORAGE.points.WChaMax_SF),
   };
 }
 
-/** The tightest rate that any model states counts, and is passed on where it is below the rating. */
+/** The tightest rate that any model states counts, and is passed on where it is below the larger rating. */
 export function storageStateOf({ storage, derStorage, derCapacity, battery }: Images, ratedKw: number): StorageState {
   const bank = BATTERY.points;
   const volts = positive(value(battery, bank.V, bank.V_SF));

@@ -44,7 +44,8 @@ export function reactiveMethod704(image: ModelImage, { maxKw, maxKvar }: Ratings
 
 /** The device's own setting is put aside while we steer, and put back afterwards. */
 export class ReactivePower implements Control {
-  readonly upkeep: Upkeep;
+  readonly upkeeps: readonly Upkeep[];
+  private readonly upkeep: Upkeep;
 
   constructor(
     readonly method: ReactiveMethod,
@@ -53,6 +54,7 @@ export class ReactivePower implements Control {
     private readonly positiveOnDelivery: boolean,
   ) {
     this.upkeep = new Upkeep(method.image, context, { ...method.points, values: [method.setpoint.offset] });
+    this.upkeeps = [this.upkeep];
   }
 
   async write({ qKvar }: AssetCommand): Promise<void> {

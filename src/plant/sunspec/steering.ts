@@ -39,8 +39,8 @@ export function steeringOf(
     (derControls && reactiveMethod704(derControls, ratings)) ?? (controls && reactiveMethod123(controls, ratings));
   const reactive = method && new ReactivePower(method, context, own, !invertQ);
 
-  const steerBy = (power: PowerControl | undefined, beside?: Control): Steering => ({
-    controls: [beside, power, reactive].filter((control) => control !== undefined),
+  const steerBy = (power: PowerControl | undefined): Steering => ({
+    controls: [power, reactive].filter((control) => control !== undefined),
     images: [derControls, controls].filter((image) => image !== undefined),
     power,
     reactiveRangeKvar: method?.rangeKvar,
@@ -50,9 +50,9 @@ export function steeringOf(
     return { ...steerBy(limit), lack: limit ? undefined : 'the device has no SunSpec model 123 or 704' };
   const band = storage && new StorageBand(storage, context, ratedKw, ratings.storageKw ?? ratings.maxKw);
   if (usable(band)) return steerBy(band);
-  const setpoint =
-    derControls && storageSetpoint(derControls, context, { ratedKw, maxKw: ratings.maxKw, limited: usable(limit) });
-  if (setpoint) return steerBy(setpoint, limit);
+  const battery = { ratedKw, maxKw: ratings.maxKw, limit: usable(limit) ? limit : undefined };
+  const setpoint = derControls && storageSetpoint(derControls, context, battery);
+  if (setpoint) return steerBy(setpoint);
   return { ...steerBy(limit), lack: 'the device has no usable SunSpec model 124, nor a setpoint in model 704' };
 }
 

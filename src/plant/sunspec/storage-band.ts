@@ -1,4 +1,5 @@
 import type { AssetCommand } from '../../control/command.ts';
+import { boundKw } from '../commands.ts';
 import { type ControlContext, type PowerControl, Upkeep } from './control.ts';
 import type { ModelImage } from './model-image.ts';
 import { STORAGE } from './models.ts';
@@ -13,7 +14,8 @@ const LIMIT_CHARGE_AND_DISCHARGE = 0b11;
  * Its revert timer lifts both limits, so it is no way out of a forced rate.
  */
 export class StorageBand implements PowerControl {
-  readonly upkeep: Upkeep;
+  readonly upkeeps: readonly Upkeep[];
+  private readonly upkeep: Upkeep;
 
   constructor(
     private readonly image: ModelImage,
@@ -27,6 +29,11 @@ export class StorageBand implements PowerControl {
       revertTime: InOutWRte_RvrtTms,
       delays: [InOutWRte_WinTms, InOutWRte_RmpTms],
     });
+    this.upkeeps = [this.upkeep];
+  }
+
+  hasFallback(): boolean {
+    return false;
   }
 
   stepKw(): number | undefined {
@@ -35,20 +42,21 @@ export class StorageBand implements PowerControl {
   }
 
   async write({ minKw, maxKw }: AssetCommand): Promise<void> {
-    const { image } = this;
+    const { image, ratedKw, referenceKw } = this;
     const full = fullScale(image.held(InOutWRte_SF));
     if (full === undefined) return;
-    const rateOf = (kw: number): number => (kw >= this.ratedKw ? full : countsAtMost(kw, this.referenceKw, full));
+    const rateOf = (kw: number): number => countsAtMost(boundKw(kw, ratedKw, referenceKw), referenceKw, full);
     // A band narrower than one step would turn inside out. Then the forced rate gives way to the limit.
     const discharge = Math.max(rateOf(-minKw), -Math.max(rateOf(maxKw), 0));
     const charge = Math.max(rateOf(maxKw), -discharge);
     const slack = Math.max(1, full / 100);
 
     await this.upkeep.keep(async () => {
-      const changed = image.held(OutWRte) !== discharge || image.held(InWRte) !== charge;
-      if (changed && !(await image.setTogether(OutWRte, [discharge, charge], slack))) {
-        await this.setOneByOne(discharge, charge, slack);
-      }
+      await image.setTogether([
+        { offset: OutWRte, value: discharge, slack },
+        { offset: InWRte, value: charge, slack },
+      ]);
+      await this.setOneByOne(discharge, charge, slack);
       await this.upkeep.enable(LIMIT_CHARGE_AND_DISCHARGE);
     });
   }

@@ -6,26 +6,32 @@ const valuesOf = (device, ...names) => names.map((name) => device.get(name));
 const writesTo = (device, point) => device.writes.filter(([name]) => name === point).length;
 
 describe.each(GENERATIONS)('with models $models', ({ make, enable, timer }) => {
+  /** Model 704 has its enable point just before the limit, and gets both in one request. */
+  const enabled = (counts) =>
+    make === derInverter
+      ? [
+          [enable, 1],
+          ['WMaxLimPct', counts],
+        ]
+      : [
+          ['WMaxLimPct', counts],
+          [enable, 1],
+        ];
+
   test.each([
     [0, 33],
     [-2, 3339],
   ])('a limit is written with the scale factor %i of the device', async (factor, counts) => {
     const device = make({ WMaxLimPct_SF: factor });
     await (await driven(device)).hold(limit(33.399));
-    expect(device.writes).toEqual([
-      ['WMaxLimPct', counts],
-      [enable, 1],
-    ]);
+    expect(device.writes).toEqual(enabled(counts));
+    expect(device.writeRequests).toBe(make === derInverter ? 1 : 2);
   });
 
   test('an armed revert timer is stopped by the one request that goes before the cut', async () => {
     const device = make({ [timer]: 3600 });
     await (await driven(device)).hold(limit(40), 5);
-    expect(device.writes).toEqual([
-      [timer, 0],
-      ['WMaxLimPct', 400],
-      [enable, 1],
-    ]);
+    expect(device.writes).toEqual([[timer, 0], ...enabled(400)]);
   });
 
   test('a revert timer that stays is held off by writing the limit, not by polling', async () => {
@@ -96,13 +102,13 @@ describe("a device's own fallback", () => {
     const device = derInverter();
     await (await driven(device)).hold(guarded(40), 5);
     expect(device.writes).toEqual([
-      ['WMaxLimPct', 400],
       ['WMaxLimPctEna', 1],
+      ['WMaxLimPct', 400],
       ['WMaxLimPctRvrt', 250],
       ['WMaxLimPctEnaRvrt', 1],
       ['WMaxLimPctRvrtTms', 60],
-      ['WMaxLimPct', 400],
       ['WMaxLimPctEna', 1],
+      ['WMaxLimPct', 400],
     ]);
   });
 
@@ -133,7 +139,9 @@ describe("a device's own fallback", () => {
   ])('is not armed, nor tried over and over, on a device that is %s at %s', async (quirk, point) => {
     const device = derInverter();
     device[quirk].add(point);
-    await (await driven(device)).hold(guarded(40), 20);
+    const { asset, hold } = await driven(device);
+    await hold(guarded(40), 20);
+    expect((await asset.read()).hasFallback).toBe(false);
     expect([device.get('WMaxLimPct'), writesTo(device, 'WMaxLimPctRvrtTms')]).toEqual([400, 0]);
     expect(writesTo(device, point)).toBeLessThanOrEqual(1);
   });
@@ -170,7 +178,7 @@ describe('storage with model 704', () => {
   test.each([
     ['free', -100, 100, [1000, 0, 0]],
     ['limited in discharging', -20, 100, [200, 0, 0]],
-    ['limited in charging', -100, 20, [1000, 1, 0]],
+    ['limited in charging', -100, 20, [1000, 0, 0]],
     ['made to charge', 70, 100, [0, 1, -70_000]],
     ['made to discharge', -100, -70, [1000, 1, 70_000]],
   ])('%s', async (_, minKw, maxKw, expected) => {
@@ -179,16 +187,6 @@ describe('storage with model 704', () => {
     await site.hold({ minKw, maxKw }, 500);
     expect(valuesOf(device, 'WMaxLimPct', 'WSetEna', 'WSet')).toEqual(expected);
     expect([site.asset().value.socPercent, site.alarmCodes()]).toEqual([55.5, []]);
-  });
-
-  test('falls back to rest while it is forced, and is set free after a restart', async () => {
-    const device = derInverter({ WSetRvrt: 5000 });
-    const site = await bench({ assets: [device], asset });
-    await site.hold({ minKw: 70, maxKw: 100 }, 500);
-    expect(valuesOf(device, 'WSetMod', 'WSetRvrt', 'WSetEnaRvrt', 'WSetRvrtTms')).toEqual([1, 0, 1, 60]);
-    site.restart();
-    await site.hold({ minKw: -100, maxKw: 100 }, 1000);
-    expect(valuesOf(device, 'WSetEna', 'WSetRvrtTms')).toEqual([0, 0]);
   });
 });
 
