@@ -104,9 +104,9 @@ export class AssetLink extends Link {
     this.wanted = returns ? this.sent : { out, into, q, fallback };
   }
 
-  /** Rounded down. The site file's rating means no limit. */
+  /** Rounded down. Exactly the site file's rating means no limit, also to a larger device. */
   countsOf(kw) {
-    if (kw >= this.siteFileKw) return this.full;
+    if (kw === this.siteFileKw) return this.full;
     return Math.max(Math.min(Math.floor(kw / this.stepKw + 1e-6), this.full), -this.full);
   }
 

@@ -87,11 +87,11 @@ export class IdealLoop extends PlantLoop {
 
   /** What the driver must be told so that the machine gets its cap. */
   toldKw({ index, capKw, wantsKw }) {
-    const { machine, referenceKw, siteFileKw, stepKw } = this.links[index];
+    const { machine, referenceKw, stepKw } = this.links[index];
     if (capKw >= machine.mostKw) return Infinity;
     const kw = (Math.max(capKw, 0 - this.truth.drivableKw(machine)) * referenceKw) / machine.ratedKw;
-    // The last step opens the device fully, which may be far more than its rating in the site file.
-    const highestKw = Math.min(siteFileKw, referenceKw) - stepKw / 2;
+    // The last step opens the device fully, which lets an inverter go into overload.
+    const highestKw = referenceKw - stepKw / 2;
     if (kw <= highestKw) return kw;
     return wantsKw <= capKw || machine.minRunKw === machine.ratedKw ? Infinity : highestKw;
   }

@@ -50,8 +50,8 @@ export class PiLoop extends PlantLoop {
     const { machines } = this.physics;
     const capsKw = machines.map(() => Infinity);
     for (const { index, capKw, ratedKw } of this.members) {
-      const { siteFileKw, stepKw } = this.links[index];
-      if (capKw < ratedKw) capsKw[index] = Math.min(capKw, siteFileKw - stepKw / 2);
+      const { referenceKw, stepKw } = this.links[index];
+      if (capKw < ratedKw) capsKw[index] = Math.min(capKw, referenceKw - stepKw / 2);
     }
     return (this.commands = machines.map((machine, index) => {
       const qKvar = this.qPart * this.rangeKvar(index);
