@@ -37,6 +37,9 @@ function settingsFor({ assets, site, control }) {
   });
 }
 
+/** On a day in late April, when the real sun keeps the simulator's hours. */
+export const wallMsAt = (solarHour) => Date.UTC(2026, 3, 20, 0, -20) + solarHour * 3_600_000;
+
 export const tuningFor = (options) => tuningOf(settingsFor(options));
 
 /** The pure controller around the simulator's physics, with polling but without Modbus, so that days take seconds. */
@@ -52,9 +55,8 @@ export class ClosedLoop extends PlantLoop {
     this.tuning = tuningOf(this.settings);
   }
 
-  /** A day in late April, when the real sun keeps the simulator's hours. */
   get wallMs() {
-    return Date.UTC(2026, 3, 20, 0, -20) + this.physics.sky.hour * 3_600_000;
+    return wallMsAt(this.physics.sky.hour);
   }
 
   of(name) {

@@ -10,7 +10,7 @@ import { runPlants, serveAsWorker } from './plants/workers.ts';
 
 const REPORTING_SEEDS = '1001-2000';
 const MOST_PLANTS = 100_000;
-const USAGE = `Plants: --seeds A-B or --seed N, --jobs N, --only koppel, --json FILE, --trace FROM_S,TO_S (with --seed)
+const USAGE = `Plants: --seeds A-B or --seed N, --jobs N, --only koppel, --runtime, --json FILE, --trace FROM_S,TO_S (with --seed)
 Days:   --days or --day NAME, --hours N, --seed N, --only koppel, --trace FROM_S,TO_S (with --day)`;
 
 function refuse(problem) {
@@ -20,7 +20,11 @@ function refuse(problem) {
 
 function readFlags() {
   const texts = ['day', 'hours', 'seed', 'seeds', 'jobs', 'only', 'trace', 'json'];
-  const options = { ...Object.fromEntries(texts.map((key) => [key, { type: 'string' }])), days: { type: 'boolean' } };
+  const options = {
+    ...Object.fromEntries(texts.map((key) => [key, { type: 'string' }])),
+    days: { type: 'boolean' },
+    runtime: { type: 'boolean' },
+  };
   let flags;
   try {
     flags = parseArgs({ options }).values;
@@ -37,7 +41,7 @@ function readFlags() {
 function days({ day, seed = 1, span, alone, ...flags }) {
   const names = day === undefined ? Object.keys(DAYS) : [day];
   const hours = flags.hours === undefined ? undefined : Number(flags.hours);
-  const stray = ['seeds', 'jobs', 'json'].find((key) => key in flags);
+  const stray = ['seeds', 'jobs', 'json', 'runtime'].find((key) => key in flags);
   if (stray) refuse(`--${stray} is for plants, not for days.`);
   if (!Object.hasOwn(DAYS, names[0])) refuse(`--day is one of ${Object.keys(DAYS).join(', ')}.`);
   if (hours !== undefined && !(hours > 0 && hours <= 14)) refuse('--hours is above 0 and at most 14.');
@@ -46,9 +50,10 @@ function days({ day, seed = 1, span, alone, ...flags }) {
   return span ? traceDay(chosen[0], span) : runDays(chosen, alone);
 }
 
-async function plants({ seed, seeds, span, alone, json, ...flags }) {
+async function plants({ seed, seeds, span, alone, runtime, json, ...flags }) {
   if (seed !== undefined && seeds !== undefined) refuse('Give --seed or --seeds, not both.');
   if (span && seed === undefined) refuse('--trace needs --seed or --day.');
+  if (span && runtime) refuse('--trace does not go with --runtime.');
   if (span) return tracePlant(Number(seed), span);
   const range = seed === undefined ? /^(\d{1,9})-(\d{1,9})$/.exec(seeds ?? REPORTING_SEEDS)?.slice(1) : [seed, seed];
   const [first, last] = range?.map(Number) ?? [];
@@ -56,7 +61,7 @@ async function plants({ seed, seeds, span, alone, json, ...flags }) {
   const jobs = Number(flags.jobs ?? availableParallelism());
   if (!(Number.isInteger(jobs) && jobs >= 1 && jobs <= 256)) refuse('--jobs is a whole number from 1 to 256.');
   const all = Array.from({ length: last - first + 1 }, (_, index) => first + index);
-  return report(await runPlants(all, jobs, { alone }), json);
+  return report(await runPlants(all, jobs, { alone, runtime }), json);
 }
 
 async function main() {

@@ -1,5 +1,6 @@
 // The judge of all but energy: oscillation, writes, starts and stops, reactive power and the books of curtailment.
 import { canProduce } from '../../../../src/control/site.ts';
+import { curtailedKwOf } from '../../../../src/service/curtailment.ts';
 import { CYCLE_MS } from '../../../support/plant-loop.ts';
 import { CYCLE_H } from './energy.ts';
 import { findOscillation } from './oscillation.ts';
@@ -60,10 +61,7 @@ export class Conduct {
   /** As the runtime's counter of curtailed energy does. */
   book(snapshots) {
     const { kwh } = this;
-    for (const { heldBy, availableKw, reading } of snapshots) {
-      if (!heldBy || availableKw === undefined || reading.quality !== 'good') continue;
-      kwh.booked += Math.max(availableKw - Math.max(0, -reading.value.pKw), 0) * CYCLE_H;
-    }
+    for (const snapshot of snapshots) if (snapshot.heldBy) kwh.booked += curtailedKwOf(snapshot) * CYCLE_H;
     for (const { machine } of this.assets) {
       if (!canProduce(machine) || machine.category === 'storage') continue;
       kwh.available += machine.unlimitedKw * CYCLE_H;

@@ -4,6 +4,7 @@ import { cached } from './cache.ts';
 import { plantOf } from './catalogue.ts';
 import { Conduct } from './conduct.ts';
 import { percentages, play } from './energy.ts';
+import { judgeRuntime } from './runtime.ts';
 
 export function constraintsOf({ direction }, { limitKw, qKvar }) {
   const limit = direction === 'production' ? exportLimit : importLimit;
@@ -26,7 +27,7 @@ export function judge(plant, loop, ideal, watch = undefined) {
 export const cachedIdeal = (plant) => cached(`ideal-${plant.seed}`, () => idealOf(plant));
 
 /** A controller that throws fails its plant, and the others go on. */
-export function runPlant(seed, { alone }) {
+export async function runPlant(seed, { alone, runtime }) {
   const plant = plantOf(seed);
   const ideal = cachedIdeal(plant);
   const pi = alone ? undefined : cached(`pi-${seed}`, () => tunePi(plant, ideal));
@@ -37,7 +38,8 @@ export function runPlant(seed, { alone }) {
     pi: pi && { ...percentages(plant, pi, ideal), gains: pi.gains },
   };
   try {
-    return { ...result, koppel: judge(plant, new ClosedLoop(plant.options), ideal) };
+    const koppel = runtime ? await judgeRuntime(plant, ideal) : judge(plant, new ClosedLoop(plant.options), ideal);
+    return { ...result, koppel };
   } catch (error) {
     return { ...result, crash: error.message };
   }

@@ -21,5 +21,5 @@ export async function runPlants(seeds, jobs, options) {
 }
 
 export function serveAsWorker() {
-  parentPort.on('message', (seed) => parentPort.postMessage(runPlant(seed, workerData)));
+  parentPort.on('message', async (seed) => parentPort.postMessage(await runPlant(seed, workerData)));
 }
