@@ -1,5 +1,6 @@
 import { minutes, seconds } from '../support/simulated-site.ts';
 import { OUTAGES } from './faults.ts';
+import { delaysOf } from './judges/delays.ts';
 import { shortfallOf } from './judges/recovery.ts';
 
 /** How long a storm lasts, and how long the plant and Elia may wait after it. */
@@ -32,7 +33,7 @@ export async function calm(world, { recoveryMs, catchUpMs }) {
   physics.windMPerS = 12;
   physics.turbulence = 0;
   const waiting = world.operators.releaseAll();
-  await expectWithin(world, recoveryMs, 'no-recovery', () =>
+  await expectWithin(world, recoveryMs + delaysOf(world).returnMs, 'no-recovery', () =>
     waiting.size > 0 ? `no release is confirmed to ${[...waiting].join(', ')}` : shortfallOf(world),
   );
   const recoveredMs = clock.monotonicMs();

@@ -52,6 +52,12 @@ const PLANTED = [
     () => plantInCommander((command) => ({ ...command, minKw: command.minKw - 1000 })),
   ],
   [
+    'a limit that is ignored for 11 s in every 14',
+    'limit-exceeded',
+    ({ clock }) =>
+      plantInCommander((command) => (clock.monotonicMs() % 14_000 < 11_000 ? { ...command, minKw: -1000 } : command)),
+  ],
+  [
     'a limit that is never raised again',
     'no-recovery',
     () => plantInCommander((command, before) => ({ ...command, minKw: Math.max(command.minKw, before.minKw) })),

@@ -8,7 +8,7 @@ export class Report {
   failures = [];
   #planned;
   #startMs = performance.now();
-  #totals = { runs: 0, simulatedMs: 0, eliaSamples: 0, historySeconds: 0 };
+  #totals = { runs: 0, simulatedMs: 0, eliaSamples: 0, historySeconds: 0, overKwh: 0, unforcedKwh: 0 };
 
   constructor(planned) {
     this.#planned = planned;
@@ -22,7 +22,7 @@ export class Report {
   }
 
   result({ seed, days, quietCycleMs }, { failure, story, ...counts }) {
-    for (const key of ['simulatedMs', 'eliaSamples', 'historySeconds']) this.#totals[key] += counts[key];
+    for (const key of ['simulatedMs', 'eliaSamples', 'historySeconds', 'overKwh', 'unforcedKwh']) this.#totals[key] += counts[key];
     if (failure) {
       const long = `${days > 0 ? ` --days ${days}` : ''}${quietCycleMs ? ` --quiet-cycle-ms ${quietCycleMs}` : ''}`;
       const replay = `npm run soak -- --seed ${seed}${long} --trace`;
@@ -34,11 +34,12 @@ export class Report {
   }
 
   summary() {
-    const { runs, simulatedMs, eliaSamples, historySeconds } = this.#totals;
+    const { runs, simulatedMs, eliaSamples, historySeconds, overKwh, unforcedKwh } = this.#totals;
     for (const failure of this.failures) console.log(failure);
     this.#progress(
       `${runs} runs, ${this.failures.length} failed: ${(simulatedMs / DAY_MS).toFixed(2)} simulated days, ` +
-        `with ${eliaSamples} samples for Elia and ${historySeconds} seconds of history checked`,
+        `with ${eliaSamples} samples for Elia and ${historySeconds} seconds of history checked. ` +
+        `${overKwh.toFixed(1)} kWh were over a limit, and physics forced all but ${unforcedKwh.toFixed(1)} kWh`,
     );
   }
 

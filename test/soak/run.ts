@@ -45,6 +45,7 @@ export async function runSeed(seed, { days = 0, quietCycleMs, site, faults, time
     simulatedMs: world.clock.monotonicMs(),
     eliaSamples: world.eliaSamples.count,
     historySeconds: world.history.ledger.count,
+    ...world.limits.totals,
   };
 }
 

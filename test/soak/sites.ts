@@ -1,10 +1,14 @@
 // A site is its first moment, its plant, and its pace: how often the physics steps and each party polls.
+import { assetOf, diceOf, makeOf, meterOf } from '../bench/control/plants/equipment.ts';
 
 /** As a real meter does, it flickers. One that never does cannot be told from a frozen one while an asset lies. */
 const meterNoiseKw = 0.2;
 
-/** Two or three assets of random kinds and sizes. */
-export function anySite(dice) {
+/** Quick equipment keeps the judge of limits strict, so one site in three has that. */
+export const anySite = (dice) => (dice.chance(1 / 3) ? quickSite(dice) : catalogueSite(dice));
+
+/** Two or three assets of random kinds and sizes, which respond within seconds. */
+export function quickSite(dice) {
   const assets = [
     { name: 'roof', category: 'solar', ratedKw: 100 * dice.between(3, 10) },
     { name: 'field', category: dice.pick(['solar', 'wind']), ratedKw: 100 * dice.between(5, 20) },
@@ -17,6 +21,20 @@ export function anySite(dice) {
     plant: { seed: dice.between(1, 1e9), assets, loadKw, lossPercent, meterNoiseKw },
     pace: { stepMs: 100, meterPollMs: pollMs, assetPollMs: pollMs, enexisPollMs: 5000, openadrPollS: 10 },
   };
+}
+
+/** The same, with every device and the load drawn from the catalogue of the control benchmark. */
+export function catalogueSite(dice) {
+  const site = quickSite(dice);
+  const draw = diceOf(site.plant.seed);
+  const assets = site.plant.assets.map(({ name, ratedKw, category: usual }) => {
+    const category = name === 'field' && draw.chance(0.25) ? 'chp' : usual;
+    return { ...assetOf(draw, name, category, ratedKw, makeOf(draw, category)), hasFallback: draw.chance(0.3) };
+  });
+  const ratedKw = assets.reduce((sum, asset) => sum + asset.ratedKw, 0);
+  const steps = { loadStepKw: ratedKw / 4, loadStepEveryMs: 20_000 };
+  const load = draw.pick({}, { loadNoiseKw: site.plant.loadKw / 20 }, steps);
+  return { ...site, plant: { ...site.plant, assets, ...load, ...meterOf(draw, ratedKw) } };
 }
 
 /** One inverter and slow polls, so that a month can be simulated. Summer time ends on its 21st day. */

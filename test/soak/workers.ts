@@ -32,7 +32,7 @@ function resultOf(child, run, onDay) {
     child.on('message', ({ figures, result }) => (result ? resolve(result) : onDay(figures)));
     child.on('exit', (code, signal) => {
       const failure = { invariant: 'crash', detail: `the process ended with ${signal ?? code}` };
-      resolve({ failure, story: [], simulatedMs: 0, eliaSamples: 0, historySeconds: 0 });
+      resolve({ failure, story: [], simulatedMs: 0, eliaSamples: 0, historySeconds: 0, overKwh: 0, unforcedKwh: 0 });
     });
     child.send(run);
   });

@@ -5,6 +5,7 @@ import { halBounds } from '../../hal/bounds.ts';
 import { VirtualClock } from '../../hal/virtual/clock.ts';
 import { VirtualNetwork } from '../../hal/virtual/network.ts';
 import { startSimulatedPlant } from '../../src/simulator/simulated-plant.ts';
+import { siteFileEntry } from '../support/closed-loop.ts';
 import { PLANT_IP } from '../support/simulated-site.ts';
 import { Controller, SITE_PATH } from './controller.ts';
 import { diceOf } from './dice.ts';
@@ -37,11 +38,12 @@ export class World {
     return world;
   }
 
-  constructor(dice, { startMs, pace, plant }, onLine) {
+  constructor(dice, site, onLine) {
+    const { startMs, pace, plant } = (this.site = site);
     this.#onLine = onLine;
     this.dice = dice;
     this.pace = pace;
-    this.ratedKw = plant.assets.reduce((sum, { ratedKw }) => sum + ratedKw, 0);
+    this.ratedKw = plant.assets.reduce((sum, { ratedKw, siteFileKw = ratedKw }) => sum + siteFileKw, 0);
     this.clock = new VirtualClock({ wallMs: startMs });
     this.network = new VirtualNetwork(this.clock, { probeMs: halBounds.keepAliveAfterMs });
     this.wire = noisyWire(this.network, this.clock, dice.fork());
@@ -89,7 +91,7 @@ export class World {
     return {
       site: { name: 'Soak', import_kw: this.ratedKw, export_kw: this.ratedKw },
       meter: { ...meter, poll_ms: this.pace.meterPollMs },
-      assets: assets.map((asset) => ({ ...asset, poll_ms: this.pace.assetPollMs })),
+      assets: assets.map((asset, index) => ({ ...asset, ...siteFileEntry(this.site.plant.assets[index]), poll_ms: this.pace.assetPollMs })),
       ...this.operators.siteFile,
     };
   }

@@ -1,5 +1,5 @@
 import { HistoryJudge } from './history.ts';
-import { limitJudge } from './limits.ts';
+import { LimitJudge } from './limits.ts';
 import { SampleLedger } from './sample-ledger.ts';
 
 const ELIA_SERIES = { name: 'Elia', periodMs: 4000, readingAgeMs: 4000, unwrittenMs: 1000 };
@@ -10,7 +10,7 @@ export function startJudges(world) {
   const { clock, faults, physics } = world;
   world.eliaSamples = new SampleLedger(world, ELIA_SERIES);
   world.history = new HistoryJudge(world);
-  const judgeLimits = limitJudge(world);
+  world.limits = new LimitJudge(world);
   const observeMeter = () => {
     world.eliaSamples.observe();
     world.history.observe();
@@ -19,7 +19,7 @@ export function startJudges(world) {
   faults.onChange = observeMeter;
   clock.every(world.pace.stepMs, () => {
     observeMeter();
-    judgeLimits();
+    world.limits.step();
   });
   clock.every(WATCHDOG_MS, () => {
     world.note(`  the plant exports ${-physics.netKw.toFixed(3)} kW`);

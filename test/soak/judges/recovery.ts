@@ -1,16 +1,35 @@
+import { besides } from '../../../src/simulator/plant/machine.ts';
+
 /** Of an asset's rating. */
 const OUTPUT_TOLERANCE = 0.005;
+/** Where a limit still binds: a step of the coarsest device, and a meter's noise either way. */
+const LIMITED_TOLERANCE = 0.02;
 /** Of the reference power, by the rules of the reactive power service. */
 const REACTIVE_TOLERANCE = 0.03;
 
 /** In words, what keeps a plant with no limits in the best weather from being as it should be. */
 export function shortfallOf({ physics, operators, ratedKw }) {
-  for (const machine of physics.machines) {
-    const fullKw = machine.category === 'storage' ? 0 : machine.ratedKw;
-    if (Math.abs(fullKw + machine.pKw) <= OUTPUT_TOLERANCE * machine.ratedKw) continue;
-    return `${machine.name} gives ${-machine.pKw.toFixed(0)} of ${fullKw} kW`;
-  }
+  // Inverters that give more than the site file says may fill the contract.
+  const freeKw = physics.machines.reduce((kw, machine) => kw + fullKwOf(machine), -physics.load.pKw);
+  const fillsContract = freeKw > ratedKw && -physics.netKw >= (1 - LIMITED_TOLERANCE) * ratedKw;
+  const held = fillsContract ? undefined : physics.machines.find(isHeldBack);
+  if (held) return `${held.name} gives ${-held.pKw.toFixed(0)} of ${fullKwOf(held).toFixed(0)} kW`;
   const askedKvar = (operators.confirmed('reactivePercent') * ratedKw) / 100;
   if (Math.abs(physics.netKvar - askedKvar) <= REACTIVE_TOLERANCE * ratedKw) return undefined;
   return `${physics.netKvar.toFixed(0)} kvar flows, and ${askedKvar} was asked`;
+}
+
+/** Positive on delivery. At its kVA limit, P gives way to Q. */
+function fullKwOf({ category, unlimitedKw, ratedKva = Infinity, qKvar }) {
+  const kw = category === 'storage' ? -unlimitedKw : unlimitedKw;
+  return Math.sign(kw) * Math.min(Math.abs(kw), besides(ratedKva, qKvar));
+}
+
+function isHeldBack(machine) {
+  const { category, command, pKw, ratedKw, unlimitedKw } = machine;
+  const fullKw = fullKwOf(machine);
+  const toleranceKw = (Math.abs(fullKw) < Math.abs(unlimitedKw) ? LIMITED_TOLERANCE : OUTPUT_TOLERANCE) * ratedKw;
+  if (category !== 'storage') return fullKw + pKw > toleranceKw;
+  // A trader may never stand still, so it is enough that its band leaves it free.
+  return -fullKw < command.minKw - toleranceKw || -fullKw > command.maxKw + toleranceKw;
 }

@@ -1,9 +1,11 @@
 import { RtiOperator } from '../../../src/simulator/operators/rti-operator.ts';
+import { RESTARTS } from '../faults.ts';
 import { asClient, listeningFor } from './addresses.ts';
 import { anyLimit, Book } from './book.ts';
 
 const PORT = 102;
 const REASON = 1;
+const ENDING_A_SETPOINT = [...RESTARTS, 'rti cable', 'controller cable', 'corrupted frames'];
 
 /** A Dutch operator's endpoint: setpoints, and the safe-mode setpoint that must be stored. */
 export function rti(world, dice) {
@@ -12,7 +14,16 @@ export function rti(world, dice) {
   const safe = new Book(world, 'rti safe setpoint', 0);
   let commissioned = false;
 
-  const limit = (percent) => setpoint.send(percent, () => operator.limit({ percent }, REASON));
+  let confirmedSinceMs = -Infinity;
+
+  async function limit(percent) {
+    const sentMs = world.clock.monotonicMs();
+    const confirmed = await setpoint.send(percent, () => operator.limit({ percent }, REASON));
+    if (confirmed) confirmedSinceMs = sentMs;
+    return confirmed;
+  }
+
+  const mayBeSafe = () => world.faults.suffered(ENDING_A_SETPOINT, world.clock.monotonicMs() - confirmedSinceMs);
   const setSafe = () => safe.send(dice.between(1, 40), (percent) => operator.setSafeMode({ percent, fallbackS: 60 }));
 
   async function audit() {
@@ -32,6 +43,6 @@ export function rti(world, dice) {
     },
     release: async () => (await audit()) && limit(100),
     // After a restart or a lost link the safe setpoint rules, also where it is the looser one.
-    netPercent: () => Math.max(setpoint.loosest, safe.loosest),
+    netPercent: () => Math.max(setpoint.loosest, confirmedSinceMs < 0 || mayBeSafe() ? safe.loosest : 0),
   };
 }
