@@ -7,7 +7,8 @@ export class WatchedAsset {
   /** What it delivers under the last command that reached it, while no new one can. Otherwise 0. */
   stuckKw = 0;
   #before;
-  #outOfReachUntilMs = -Infinity;
+  /** Undefined at first, when the controller has yet to find it. */
+  #outOfReachUntilMs;
   /** While it is out of reach: since when, and the loosest band of the commands that were then under way. */
   #held;
 
@@ -34,7 +35,7 @@ export class WatchedAsset {
 
   step(nowMs, isSteered, { commandMs, searchMs }) {
     const { machine } = this;
-    if (!isSteered || !this.device.answers) this.#outOfReachUntilMs = nowMs + searchMs;
+    if (!isSteered || !this.device.answers || this.#outOfReachUntilMs === undefined) this.#outOfReachUntilMs = nowMs + searchMs;
     if (nowMs > this.#outOfReachUntilMs) this.#held = undefined;
     else this.#hold(nowMs, commandMs);
     const now = this.#state();

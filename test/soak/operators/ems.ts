@@ -35,7 +35,9 @@ export function ems(world, dice) {
   async function audit() {
     const wasAlive = isAlive() && lastConfirmed;
     const words = await unit.readHolding(REGISTERS.maxExport, 2).catch(() => undefined);
-    if (words && wasAlive === lastConfirmed && isAlive()) book.audit((100 * floatOf(words)) / world.ratedKw);
+    if (!words || wasAlive !== lastConfirmed || !isAlive()) return;
+    // A float of 32 bits has seven digits.
+    book.audit(Number(((100 * floatOf(words)) / world.ratedKw).toFixed(4)));
   }
 
   const wish = (percent) => book.send((wishedPercent = percent), beat);
