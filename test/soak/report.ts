@@ -22,7 +22,8 @@ export class Report {
   }
 
   result({ seed, days, quietCycleMs }, { failure, story, ...counts }) {
-    for (const key of ['simulatedMs', 'eliaSamples', 'historySeconds', 'overKwh', 'unforcedKwh']) this.#totals[key] += counts[key];
+    for (const key of ['simulatedMs', 'eliaSamples', 'historySeconds', 'overKwh', 'unforcedKwh'])
+      this.#totals[key] += counts[key];
     if (failure) {
       const long = `${days > 0 ? ` --days ${days}` : ''}${quietCycleMs ? ` --quiet-cycle-ms ${quietCycleMs}` : ''}`;
       const replay = `npm run soak -- --seed ${seed}${long} --trace`;

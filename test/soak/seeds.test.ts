@@ -3,7 +3,10 @@ import { runSeed } from './run.ts';
 import { quickSite } from './sites.ts';
 
 test.each([2, 3])('every invariant holds through the storm of seed %i', async (seed) => {
-  const { failure, story, eliaSamples, historySeconds } = await runSeed(seed, { site: quickSite, times: { stormMs: 90_000 } });
+  const { failure, story, eliaSamples, historySeconds } = await runSeed(seed, {
+    site: quickSite,
+    times: { stormMs: 90_000 },
+  });
   expect(failure, story.join('\n')).toBeUndefined();
   expect(Math.min(eliaSamples, historySeconds)).toBeGreaterThan(0);
 });

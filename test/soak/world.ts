@@ -91,7 +91,11 @@ export class World {
     return {
       site: { name: 'Soak', import_kw: this.ratedKw, export_kw: this.ratedKw },
       meter: { ...meter, poll_ms: this.pace.meterPollMs },
-      assets: assets.map((asset, index) => ({ ...asset, ...siteFileEntry(this.site.plant.assets[index]), poll_ms: this.pace.assetPollMs })),
+      assets: assets.map((asset, index) => ({
+        ...asset,
+        ...siteFileEntry(this.site.plant.assets[index]),
+        poll_ms: this.pace.assetPollMs,
+      })),
       ...this.operators.siteFile,
     };
   }

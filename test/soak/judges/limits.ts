@@ -146,7 +146,8 @@ class Account {
     const { unsureKw, descents, world } = this;
     if (limitKw !== this.#limitKw) this.#isArriving = true;
     this.#limitKw = limitKw;
-    if (this.#isArriving) this.#unsureUntilMs = nowMs + 2 * feedbackMs + lagMs + unsureKw / descents.slowest.rampKwPerMs;
+    if (this.#isArriving)
+      this.#unsureUntilMs = nowMs + 2 * feedbackMs + lagMs + unsureKw / descents.slowest.rampKwPerMs;
     if (underWayKw < DRAIN * world.ratedKw) this.#isArriving = false;
     return nowMs < this.#unsureUntilMs ? unsureKw : 0;
   }

@@ -35,7 +35,8 @@ export class WatchedAsset {
 
   step(nowMs, isSteered, { commandMs, searchMs }) {
     const { machine } = this;
-    if (!isSteered || !this.device.answers || this.#outOfReachUntilMs === undefined) this.#outOfReachUntilMs = nowMs + searchMs;
+    if (!isSteered || !this.device.answers || this.#outOfReachUntilMs === undefined)
+      this.#outOfReachUntilMs = nowMs + searchMs;
     if (nowMs > this.#outOfReachUntilMs) this.#held = undefined;
     else this.#hold(nowMs, commandMs);
     const now = this.#state();
