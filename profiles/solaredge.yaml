@@ -14,6 +14,7 @@ rating:
   max_kw: { address: 0xF304, type: float32, step: 0.001, min: 0.5, max: 1000 }
 
 write:
+  refresh_s: 15
   setup:
     - { address: 0xF318, type: float32, value: -1, function: 16, stored: true } # ramp up: off
     - { address: 0xF31A, type: float32, value: -1, function: 16, stored: true } # ramp down: off

@@ -8,8 +8,10 @@ export const MODBUS_MASTER_BOUNDS = {
   unframedBytes: 512,
   /** How long a reply on a serial line is still reckoned with, after its request. */
   lateReplyMs: 10_000,
-  /** Unanswered requests that are remembered for one unit on a serial line. */
+  /** Unanswered requests that are remembered for one line, and for one unit on a serial line. */
   owedReplies: 32,
+  /** The longest that a timeout, or a wait in the queue, grows to for a slow unit. */
+  longestTimeoutMs: 15_000,
   /** Times that one request goes back in the queue because a reply was in doubt. */
   repeats: 4,
   /** Reads of one unit that follow each other on a single turn in the queue. */

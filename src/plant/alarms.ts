@@ -6,14 +6,15 @@ const CHECK_LINK =
 export const METER_SILENT: AlarmKind = {
   code: 'meter-silent',
   severity: 'fault',
-  meaning: 'The meter has given no usable reading for 5 s.',
+  meaning: 'The meter has given no usable reading for 5 s, or up to 15 s on a slow line.',
   remedy: CHECK_LINK,
 };
 
 export const ASSET_SILENT: AlarmKind = {
   code: 'asset-silent',
   severity: 'fault',
-  meaning: 'An asset has given no usable reading for 5 s. Some inverters do this every night.',
+  meaning:
+    'An asset has given no usable reading for 5 s, or up to 15 s on a slow line. Some inverters do this every night.',
   remedy: CHECK_LINK,
 };
 

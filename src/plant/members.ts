@@ -3,7 +3,7 @@ import type { AssetCommand } from '../control/command.ts';
 import type { AssetSample, MeterSample, Reading } from '../control/reading.ts';
 import type { AlarmKind, AlarmList } from '../diagnostics/alarm-list.ts';
 import type { Log } from '../diagnostics/log.ts';
-import type { ModbusUnit } from '../protocols/modbus/master/unit.ts';
+import type { ModbusUnit, WriteGate } from '../protocols/modbus/master/unit.ts';
 import {
   ASSET_SILENT,
   FLASH_WEAR,
@@ -22,6 +22,7 @@ import type { Polled } from './metronome.ts';
 import type { OwnSettings } from './own-settings.ts';
 import { Poller } from './poller.ts';
 import type { AssetEntry, Entry, MeterEntry } from './roster.ts';
+import { WriteSpacing } from './write-spacing.ts';
 
 export interface MemberContext {
   readonly clock: Clock;
@@ -43,9 +44,11 @@ export abstract class Member<Sample, Found extends Device<Sample> = Device<Sampl
     public entry: Entry,
     private readonly context: MemberContext,
     driverOn: (line: ModbusUnit) => Driver<Found>,
+    writeGate?: WriteGate,
   ) {
     this.line = context.lines.unit(entry.settings.modbus, {
       ...paceOf(entry.profile),
+      writeGate,
       timeoutMs: entry.settings.timeout_ms,
       // On a shared bus, nothing else that is read may delay the meter that control depends on.
       readPriority: entry.role === 'meter' ? 'meter' : 'poll',
@@ -122,18 +125,28 @@ export class Meter extends Member<MeterSample> {
 
 export class Asset extends Member<AssetSample, AssetDevice> {
   private readonly commander: Commander;
+  private readonly spacing: WriteSpacing;
   /** The device as it was known when the last command was decided. */
   private decidedFor?: AssetDevice;
 
   constructor(entry: AssetEntry, context: MemberContext, own: OwnSettings, written: () => void) {
-    super(entry, context, (line) => assetDriver(line, entry.profile, entry.settings, context.clock, own));
+    const spacing = new WriteSpacing(context.clock, entry.profile.link.write_gap_ms);
+    super(entry, context, (line) => assetDriver(line, entry.profile, entry.settings, context.clock, own), spacing);
+    this.spacing = spacing;
     // A battery may be holding a limit, so it keeps its setpoint until a command is based on a reading of it.
     const waitsForReading = entry.settings.category === 'storage';
     this.commander = new Commander({
+      clock: context.clock,
+      spacing,
       device: () => (waitsForReading && this.decidedFor !== this.poller.device ? undefined : this.poller.device),
       failed: (cause) => this.warn('a command did not reach the asset', cause),
       progressed: written,
     });
+  }
+
+  override stop(): void {
+    this.commander.stop();
+    super.stop();
   }
 
   get settled(): boolean {
@@ -152,7 +165,7 @@ export class Asset extends Member<AssetSample, AssetDevice> {
     const troubles = this.poller.device?.troubles();
     if (!troubles) return;
     this.alarm(UNCONTROLLABLE, troubles.uncontrollable);
-    this.alarm(WRITE_REFUSED, troubles.writeRefused);
+    this.alarm(WRITE_REFUSED, troubles.writeRefused ?? this.spacing.trouble());
     this.alarm(REVERT_TIMER_STUCK, troubles.revertTimer);
     this.alarm(RATING_DIFFERS, troubles.ratingDiffers);
     this.alarm(FLASH_WEAR, troubles.flashWear);

@@ -127,7 +127,7 @@ class ModbusPlant implements Plant {
   }
 
   unsettled(): string[] {
-    const assets = this.assets.filter((asset) => !asset.commander.settled && asset.reading().quality === 'good');
+    const assets = this.assets.filter((asset) => !asset.settled && asset.reading().quality === 'good');
     return assets.map(({ entry }) => entry.subject);
   }
 

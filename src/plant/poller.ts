@@ -2,14 +2,18 @@ import type { Clock } from '../../hal/clock.ts';
 import { PLANT_BOUNDS } from '../bounds/plant.ts';
 import type { Reading } from '../control/reading.ts';
 import { causeOf } from '../diagnostics/log.ts';
+import { ModbusFailure } from '../protocols/modbus/master/failure.ts';
 import { type Device, type Driver, type Identity, WrongDevice } from './driver.ts';
 
 const SEARCH_AGAIN_MS = 1000;
+/** In rounds of the line: a sample may wait for a read-back and some writes, and the first for the search as well. */
+const SAMPLE_LIFE_ROUNDS = 8;
+const FIRST_SAMPLE_ROUNDS = 40;
 
 export interface PollerOptions<Found> {
   readonly clock: Clock;
   readonly driver: Driver<Found>;
-  readonly line: { readonly interruptions: number };
+  readonly line: { readonly interruptions: number; readonly roundMs: number };
   readonly found: (identity: Identity) => void;
   /** The device gave its first sample, or its first since it was lost. */
   readonly returned: () => void;
@@ -23,6 +27,9 @@ export class Poller<Sample, Found extends Device<Sample>> {
   private found?: { readonly device: Found; readonly interruptions: number; readonly atMs: number };
   private sampled?: Found;
   private latest?: Extract<Reading<Sample>, { quality: 'good' }>;
+  private expiresAtMs: number;
+  /** Nothing but a slow line explains yet why there is no sample. */
+  private isSearching = true;
   private cause = 'no answer yet';
   private searchAtMs = -Infinity;
   private busy = false;
@@ -30,6 +37,7 @@ export class Poller<Sample, Found extends Device<Sample>> {
 
   constructor(private readonly options: PollerOptions<Found>) {
     this.startedAtMs = options.clock.monotonicMs();
+    this.expiresAtMs = this.startedAtMs + PLANT_BOUNDS.sampleLifeMs;
     void this.poll();
   }
 
@@ -41,16 +49,19 @@ export class Poller<Sample, Found extends Device<Sample>> {
   /** The device, once it has given a sample since it was found, or has had its time to. */
   get readDevice(): Found | undefined {
     const sinceMs = this.options.clock.monotonicMs() - (this.found?.atMs ?? Infinity);
-    return this.sampled === this.device || sinceMs >= PLANT_BOUNDS.sampleLifeMs ? this.device : undefined;
+    return this.sampled === this.device || sinceMs >= this.sampleLifeMs() ? this.device : undefined;
   }
 
   reading(): Reading<Sample> {
-    const ageMs = this.options.clock.monotonicMs() - (this.latest?.sampledAtMs ?? this.startedAtMs);
-    if (ageMs >= PLANT_BOUNDS.sampleLifeMs) return { quality: 'lost', cause: this.cause };
+    if (this.options.clock.monotonicMs() >= this.expiresAtMs) return { quality: 'lost', cause: this.cause };
     return this.latest ?? { quality: 'awaited' };
   }
 
   pollDue(): void {
+    if (this.isSearching && this.reading().quality === 'awaited') {
+      const searchMs = Math.min(FIRST_SAMPLE_ROUNDS * this.options.line.roundMs, PLANT_BOUNDS.longestFirstSampleMs);
+      this.expiresAtMs = Math.max(this.expiresAtMs, this.startedAtMs + searchMs);
+    }
     // While all is well, the end of the poll is soon enough.
     if (this.busy || !this.device || this.reading().quality !== 'good') this.options.progressed();
     void this.poll();
@@ -58,6 +69,11 @@ export class Poller<Sample, Found extends Device<Sample>> {
 
   stop(): void {
     this.stopped = true;
+  }
+
+  private sampleLifeMs(): number {
+    const { sampleLifeMs, longestSampleLifeMs } = PLANT_BOUNDS;
+    return Math.min(Math.max(SAMPLE_LIFE_ROUNDS * this.options.line.roundMs, sampleLifeMs), longestSampleLifeMs);
   }
 
   private async poll(): Promise<void> {
@@ -72,17 +88,24 @@ export class Poller<Sample, Found extends Device<Sample>> {
 
   /** True for a sample that ends a time without one. */
   private async sample(): Promise<boolean> {
-    const { clock } = this.options;
+    const { clock, line } = this.options;
+    const lineWasHeard = line.roundMs > 0;
     try {
       const device = this.device ?? (await this.find());
       const value = await device.read();
       this.sampled = device;
       const returned = this.reading().quality !== 'good';
       this.latest = { quality: 'good', value, sampledAtMs: clock.monotonicMs() };
+      this.expiresAtMs = this.latest.sampledAtMs + this.sampleLifeMs();
       this.cause = 'the answer is overdue';
       return returned;
     } catch (error) {
       this.cause = causeOf(error);
+      const mayBeSlow = error instanceof ModbusFailure && (!lineWasHeard || error.kind === 'not-sent');
+      if (!this.latest && !mayBeSlow) {
+        this.isSearching = false;
+        this.expiresAtMs = this.startedAtMs + PLANT_BOUNDS.sampleLifeMs;
+      }
       if (error instanceof WrongDevice) {
         this.found = undefined;
         this.searchAtMs = clock.monotonicMs() + SEARCH_AGAIN_MS;

@@ -26,7 +26,7 @@ const deviceKeys = {
     .min(PLANT_BOUNDS.minPollMs)
     .max(PLANT_BOUNDS.maxTimeoutMs)
     .default(1000)
-    .describe('Time that the device gets to answer one request, in milliseconds.'),
+    .describe('Time that the device gets to answer one request, in milliseconds. It grows for a slower device.'),
 };
 
 export const meterSettings = z.strictObject({

@@ -234,13 +234,15 @@ export const meter = (values = {}, id = 203) =>
 
 export const GATEWAY_IP = '10.0.0.2';
 
-/** A meter at unit 1 and assets from unit 2 on, all behind one endpoint of a virtual network. */
+/** A meter at unit 1 and assets from unit 2 on, all behind one endpoint of a virtual network unless `meterApart`. */
 export async function bench({
   assets = [],
   meter: meterDevice = meter(),
   asset = {},
   meterKeys = {},
   listening = true,
+  replyMs = () => 0,
+  meterApart = false,
 }) {
   const clock = new VirtualClock();
   const network = new VirtualNetwork(clock);
@@ -256,21 +258,35 @@ export async function bench({
     connections: 0,
     sampled: 0,
     async listen() {
-      const accept = (connection) => {
-        site.connections += 1;
-        const data = (frame) => {
-          const pdu = units[frame[6]].answer(frame.subarray(7));
-          if (pdu) connection.write(Buffer.of(frame[0], frame[1], 0, 0, 0, pdu.length + 1, frame[6], ...pdu));
+      const acceptor =
+        (freeAtMs = 0) =>
+        (connection) => {
+          site.connections += 1;
+          const answer = (frame) => {
+            const pdu = units[frame[6]].answer(frame.subarray(7));
+            if (pdu) connection.write(Buffer.of(frame[0], frame[1], 0, 0, 0, pdu.length + 1, frame[6], ...pdu));
+          };
+          // One request at a time, whichever connection it came on.
+          const data = (frame) => {
+            const nowMs = clock.monotonicMs();
+            freeAtMs = Math.max(freeAtMs, nowMs) + replyMs(frame[6]);
+            if (freeAtMs === nowMs) answer(frame);
+            else clock.after(freeAtMs - nowMs, () => answer(frame));
+          };
+          connection.receive({ data, closed: () => undefined });
         };
-        connection.receive({ data, closed: () => undefined });
-      };
-      listener = await clock.until(network.host(GATEWAY_IP).listen({ host: GATEWAY_IP, port: 502 }, accept));
+      listener = await clock.until(network.host(GATEWAY_IP).listen({ host: GATEWAY_IP, port: 502 }, acceptor()));
+      if (meterApart) await clock.until(network.host(GATEWAY_IP).listen({ host: GATEWAY_IP, port: 503 }, acceptor()));
     },
     unlisten: () => clock.until(listener.close()),
     boot() {
       const at = (unit) => ({ profile: 'sunspec', modbus: `tcp://${GATEWAY_IP}/${unit}` });
       site.settings = {
-        meter: meterSettings.parse({ ...at(1), ...meterKeys }),
+        meter: meterSettings.parse({
+          ...at(1),
+          ...(meterApart && { modbus: `tcp://${GATEWAY_IP}:503/1` }),
+          ...meterKeys,
+        }),
         assets: assets.map((_, index) =>
           assetSettings.parse({ name: `asset ${index}`, category: 'solar', rated_kw: 100, ...at(index + 2), ...asset }),
         ),

@@ -108,7 +108,7 @@ describe('a limit', () => {
     for (const kw of [50, 90, 10]) site.plant.apply([limit(kw)]);
     await site.clock.until(site.plant.settled(1000));
     expect(device.writes.map(([, value]) => value)).toEqual([500, 100]);
-    expect(site.clock.monotonicMs() - startMs).toBe(4);
+    expect(site.clock.monotonicMs() - startMs).toBe(6);
   });
 
   test('for an absent device keeps settled waiting until its time is up', async () => {

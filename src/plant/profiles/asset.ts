@@ -15,6 +15,8 @@ import { type Scale, stepKwOf, targetOf } from './targets.ts';
 
 /** A logger's rating changes as its inverters come and go. */
 const READ_RATINGS_MS = 10_000;
+/** On a slow line they are read once in this many rounds. */
+const RATINGS_ROUNDS = 20;
 const RATING_TOLERANCE = 0.1;
 /** Times the rating. It leaves room for overload, and none for a step that is ten times off. */
 const PLAUSIBLE_OVERLOAD = 1.5;
@@ -60,8 +62,9 @@ export class ProfileAsset implements AssetDevice {
   }
 
   async read(): Promise<AssetSample> {
-    const { clock, profile } = this.context;
-    if (clock.monotonicMs() - this.shownAtMs >= READ_RATINGS_MS) await this.readRatings();
+    const { clock, profile, unit } = this.context;
+    if (clock.monotonicMs() - this.shownAtMs >= Math.max(READ_RATINGS_MS, RATINGS_ROUNDS * unit.roundMs))
+      await this.readRatings();
     const sample = await (this.measured?.read() ?? this.measure());
     this.override?.measured(sample.pKw);
     return {

@@ -1,5 +1,5 @@
 import type { Clock } from '../../../hal/clock.ts';
-import { isRefusal, type ModbusFailure } from '../../protocols/modbus/master/failure.ts';
+import { isRefusal, mayHaveArrived, type ModbusFailure } from '../../protocols/modbus/master/failure.ts';
 import type { ModbusUnit } from '../../protocols/modbus/master/unit.ts';
 import type { FlashWear } from './flash-wear.ts';
 import type { Profile, Write } from './schema.ts';
@@ -37,6 +37,12 @@ export class Register {
     return this.held === counts;
   }
 
+  /** Whether it was last written longer ago than the profile allows for a volatile register. */
+  isDue(): boolean {
+    const { clock, profile } = this.context;
+    return clock.monotonicMs() - this.writtenAtMs >= profile.write.refresh_s * 1000;
+  }
+
   /** Has a volatile register written at its next turn. */
   doubt(): void {
     if (!this.write.stored) this.held = undefined;
@@ -50,9 +56,9 @@ export class Register {
       : undefined;
   }
 
-  /** `repeat` has a volatile register written even if it holds the target. True when it holds the target now. */
-  async set(target: Target, repeat = false): Promise<boolean> {
-    const due = this.write.stored ? await this.isStoredDue(target) : repeat || !this.holds(target);
+  /** True when it holds the target now. */
+  async set(target: Target): Promise<boolean> {
+    const due = this.write.stored ? await this.isStoredDue(target) : !this.holds(target);
     if (due) await this.send(target.counts);
     else if (this.holds(target)) this.refused = undefined;
     return this.holds(target);
@@ -99,9 +105,11 @@ export class Register {
         this.doubt();
         return;
       }
-      // The write may have arrived, so a stored register is read before the next one.
-      this.held = undefined;
-      this.knownAtMs = -Infinity;
+      if (mayHaveArrived(error)) {
+        // So a stored register is read before the next write.
+        this.held = undefined;
+        this.knownAtMs = -Infinity;
+      }
       throw error;
     }
     if (this.write.stored) wear.count();

@@ -79,6 +79,7 @@ const write = z.strictObject({
 const link = z.strictObject({
   connect_delay_ms: z.int().min(0).max(PLANT_BOUNDS.maxConnectDelayMs).default(0).describe('Pause after connecting.'),
   request_gap_ms: z.int().min(0).max(PLANT_BOUNDS.maxRequestGapMs).default(0).describe('Pause between requests.'),
+  write_gap_ms: z.int().min(0).max(PLANT_BOUNDS.maxWriteGapMs).default(0).describe('Pause between writes.'),
   max_words: z.int().min(2).max(MODBUS_MAX_WORDS).default(MODBUS_MAX_WORDS).describe('The longest read.'),
   max_gap_words: z.int().min(0).max(MODBUS_MAX_WORDS).default(0).describe('Unused words that one read may span.'),
 });
@@ -115,7 +116,12 @@ const writes = z.strictObject({
   power: listOf(write).describe('Written in this order when the command changes, and repeated.'),
   reactive: listOf(write).describe('The same, while reactive power is asked.'),
   reactive_mode: write.optional().describe('Set while reactive power is asked, and put back afterwards.'),
-  refresh_s: z.number().min(1).max(3600).default(10).describe('Time between repeats, and between read-backs.'),
+  refresh_s: z
+    .number()
+    .min(1)
+    .max(3600)
+    .default(10)
+    .describe('Time until an unchanged command is repeated, and between read-backs.'),
   stored_writes_per_day: z.int().min(1).max(1e6).default(1000).describe('Beyond this, raises are slowed.'),
   slow_raise_s: z.number().min(1).max(3600).default(60).describe('Time between two slowed raises.'),
 });

@@ -1,3 +1,4 @@
+import { Deferred } from '../write-spacing.ts';
 import { Register, type WriteContext } from './register.ts';
 import type { Write } from './schema.ts';
 import type { Target } from './targets.ts';
@@ -7,12 +8,11 @@ export type Targets = (write: Write) => Target;
 /** Writes that belong together, in their order. */
 export class Sequence {
   private readonly registers: readonly Register[];
-  private sent?: { readonly counts: string; readonly atMs: number };
+  private counts?: string;
+  /** A command of which a register was taken and whose rest had to wait. Half of it may be no use. */
+  private unfinished?: Targets;
 
-  constructor(
-    writes: readonly Write[],
-    private readonly context: WriteContext,
-  ) {
+  constructor(writes: readonly Write[], context: WriteContext) {
     this.registers = writes.map((write) => new Register(write, context));
   }
 
@@ -31,24 +31,37 @@ export class Sequence {
     return register !== undefined && (await register.read()) === register.write.when_on;
   }
 
-  /** For a command: all its volatile registers go out when one value changes, and again in time. */
+  /** For a command: a quantity goes out when it changes, with the list's fixed values, and each again in time. */
   async send(targets: Targets): Promise<boolean> {
-    const { clock, profile } = this.context;
-    const nowMs = clock.monotonicMs();
+    if (this.unfinished) await this.finish(this.unfinished);
     const counts = this.registers.map(({ write }) => targets(write).counts).join();
-    const repeat = counts !== this.sent?.counts || nowMs - this.sent.atMs >= profile.write.refresh_s * 1000;
-    const held = await this.set(targets, repeat);
-    if (repeat) this.sent = { counts, atMs: nowMs };
-    return held;
+    const due = this.registers.filter((register) => !register.write.stored && register.isDue());
+    const repeatsFixed = counts !== this.counts || due.some(({ write }) => write.from !== undefined);
+    this.counts = counts;
+    for (const register of this.registers) {
+      if (due.includes(register) || (repeatsFixed && register.write.from === undefined)) register.doubt();
+    }
+    return this.finish(targets);
   }
 
-  /** For set-up: each register gets only what it lacks. */
-  keep(targets: Targets): Promise<boolean> {
-    return this.set(targets, false);
+  private async finish(targets: Targets): Promise<boolean> {
+    const hadBegun = this.unfinished === targets;
+    const lacking = this.registers.filter((register) => !register.holds(targets(register.write)));
+    this.unfinished = undefined;
+    try {
+      return await this.keep(targets);
+    } catch (error) {
+      const hasBegun = lacking.some((register) => register.holds(targets(register.write)));
+      if (error instanceof Deferred && (hadBegun || hasBegun)) this.unfinished = targets;
+      throw error;
+    }
   }
 
-  /** No fixed value follows a quantity that did not arrive: it could enable an old value, or arm an unsafe fallback. */
-  private async set(targets: Targets, repeat: boolean): Promise<boolean> {
+  /**
+   * Each register gets only what it lacks.
+   * No fixed value follows a quantity that did not arrive: it could enable an old value, or arm an unsafe fallback.
+   */
+  async keep(targets: Targets): Promise<boolean> {
     let held = true;
     let blocked = false;
     for (const register of this.registers) {
@@ -57,7 +70,7 @@ export class Sequence {
         register.doubt();
         continue;
       }
-      if (await register.set(targets(register.write), repeat)) continue;
+      if (await register.set(targets(register.write))) continue;
       held = false;
       blocked ||= from !== undefined;
     }

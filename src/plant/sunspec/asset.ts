@@ -11,12 +11,15 @@ import { Discovery, identityOf } from './discovery.ts';
 import { type Images, loadImages } from './images.ts';
 import { Inverter } from './inverter.ts';
 import { plausiblePower } from './measurements.ts';
+import type { ModelImage } from './model-image.ts';
 import { NO_QUIRKS, type SunSpecQuirks } from './quirks.ts';
 import { ratingsOf, storageStateOf } from './ratings.ts';
 import { type Steering, steeringOf } from './steering.ts';
 import { turned, within } from './values.ts';
 
 const READ_BACK_MS = 1000;
+/** On a slow device a read-back is spread over several polls, and takes no more than a quarter of the time. */
+const SLOW_READ_BACK = { perPollMs: 1000, rest: 3 };
 /** A device that is still starting may not list its controls yet. */
 const SEARCH_CONTROLS_MS = 60_000;
 const RATING_TOLERANCE = 0.1;
@@ -65,6 +68,8 @@ class SunSpecAsset implements AssetDevice {
   private readonly foundAtMs: number;
   private readBackAtMs: number;
   private readBacks = 0;
+  private unread: ModelImage[] = [];
+  private readingMs = 0;
   private refusal?: string;
   /** The command that needs no further look until the next read-back. */
   private upToDate?: AssetCommand;
@@ -77,13 +82,14 @@ class SunSpecAsset implements AssetDevice {
     this.identity = parts.identity;
     this.controls = parts.steering?.controls ?? [];
     this.upkeeps = this.controls.flatMap(({ upkeeps }) => upkeeps);
-    this.foundAtMs = this.readBackAtMs = clock.monotonicMs();
+    this.foundAtMs = clock.monotonicMs();
+    this.readBackAtMs = this.foundAtMs + READ_BACK_MS;
   }
 
   async read(): Promise<AssetSample> {
     const { inverter, images, steering, referenceKw, stated } = this.parts;
     const { category, rated_kw: ratedKw, invert_q: invertQ } = this.settings;
-    if (this.clock.monotonicMs() - this.readBackAtMs >= READ_BACK_MS) await this.readBack();
+    if (this.clock.monotonicMs() >= this.readBackAtMs) await this.readBack();
     const delivered = await inverter.read();
     const maxKw = PLAUSIBLE_OVERLOAD * Math.max(ratedKw, referenceKw);
     const qKvar = within(delivered.kvar, -maxKw, maxKw);
@@ -144,7 +150,6 @@ class SunSpecAsset implements AssetDevice {
 
   private async readBack(): Promise<void> {
     const nowMs = this.clock.monotonicMs();
-    this.readBackAtMs = nowMs;
     const lack = this.lack();
     if (lack !== undefined && nowMs - this.foundAtMs >= SEARCH_CONTROLS_MS) throw new WrongDevice(lack);
     const { images, steering } = this.parts;
@@ -152,11 +157,22 @@ class SunSpecAsset implements AssetDevice {
       this.settings.category === 'storage'
         ? [images.storage, images.derStorage, images.battery, images.derCapacity]
         : [];
+    if (this.unread.length === 0) {
+      this.unread = [...(steering?.images ?? []), ...ofStorage].filter((image) => image !== undefined);
+      this.readingMs = 0;
+    }
+    const spentMs = (): number => this.clock.monotonicMs() - nowMs;
     try {
-      for (const image of [...(steering?.images ?? []), ...ofStorage]) await image?.read();
+      while (this.unread.length > 0 && spentMs() < SLOW_READ_BACK.perPollMs) await this.unread.shift()?.read();
+    } catch (error) {
+      this.unread = [];
+      throw error;
     } finally {
       this.readBacks += 1;
       this.upToDate = undefined;
+      this.readingMs += spentMs();
+      const restMs = this.readingMs < SLOW_READ_BACK.perPollMs ? 0 : SLOW_READ_BACK.rest * this.readingMs;
+      if (this.unread.length === 0) this.readBackAtMs = Math.max(nowMs + READ_BACK_MS, nowMs + spentMs() + restMs);
     }
   }
 }

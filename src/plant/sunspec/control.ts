@@ -2,6 +2,7 @@ import type { Clock } from '../../../hal/clock.ts';
 import type { AssetCommand } from '../../control/command.ts';
 import { isRefusal } from '../../protocols/modbus/master/failure.ts';
 import { FALLBACK_AFTER_S } from '../commands.ts';
+import { Deferred } from '../write-spacing.ts';
 import type { Fallback } from './fallback.ts';
 import type { ModelImage, Setting } from './model-image.ts';
 import type { SunSpecQuirks } from './quirks.ts';
@@ -51,6 +52,8 @@ export class Upkeep {
   private refreshedAtMs = -Infinity;
   private sendsWhenEnabled?: number;
   private timersUnread = false;
+  /** A command whose first write was taken and whose rest had to wait. Half of it, such as a value not enabled, is no use. */
+  private unfinished?: () => Promise<void>;
 
   constructor(
     private readonly image: ModelImage,
@@ -59,6 +62,12 @@ export class Upkeep {
   ) {
     this.timers = [points.revertTime, ...points.delays];
     this.commanded = [...points.values, points.enable];
+  }
+
+  /** The control is the device's own again. */
+  release(): void {
+    this.stuckRevertS = undefined;
+    this.unfinished = undefined;
   }
 
   notKept(): string | undefined {
@@ -100,8 +109,9 @@ export class Upkeep {
     const { image, points } = this;
     if (values.some(({ offset, value }) => image.held(offset) !== value)) {
       const { enable } = this.context.quirks;
-      if (this.repeatsEnable()) image.doubt([points.enable]);
-      const joins = enable === 'as-needed' && image.shown(points.enable) !== undefined;
+      const isNeighbour = values.some(({ offset }) => offset === points.enable + 1);
+      const joins = isNeighbour && enable === 'as-needed' && image.shown(points.enable) !== undefined;
+      if (joins && this.repeatsEnable()) image.doubt([points.enable]);
       await image.setTogether([...values, ...alongside, ...(joins ? [{ offset: points.enable, value: 1 }] : [])]);
     }
     for (const { offset, value, slack } of values) await image.set(offset, value, slack);
@@ -128,11 +138,24 @@ export class Upkeep {
   private async command(apply: () => Promise<void>): Promise<void> {
     const { image, points } = this;
     const [values, enables] = [image.sends(points.values), image.sends([points.enable])];
-    await apply();
+    if (this.unfinished) await this.finish(this.unfinished);
+    await this.finish(apply);
     const enabled = image.sends([points.enable]) > enables || !this.repeatsEnable();
     if (image.sends(points.values) > values && enabled) this.refreshedAtMs = this.context.clock.monotonicMs();
     if (this.timersUnread) await image.read('write');
     this.timersUnread = false;
+  }
+
+  private async finish(apply: () => Promise<void>): Promise<void> {
+    const { confirmed } = this.image;
+    const hadBegun = this.unfinished === apply;
+    this.unfinished = undefined;
+    try {
+      await apply();
+    } catch (error) {
+      if (error instanceof Deferred && (hadBegun || this.image.confirmed > confirmed)) this.unfinished = apply;
+      throw error;
+    }
   }
 
   /** Devices differ in which write restarts a timer. */

@@ -1,5 +1,5 @@
 import type { Clock } from '../../../hal/clock.ts';
-import { isRefusal, ModbusFailure } from '../../protocols/modbus/master/failure.ts';
+import { isRefusal, mayHaveArrived, ModbusFailure } from '../../protocols/modbus/master/failure.ts';
 import type { Priority } from '../../protocols/modbus/master/master.ts';
 import type { ModbusUnit } from '../../protocols/modbus/master/unit.ts';
 import { WrongDevice } from '../driver.ts';
@@ -41,6 +41,8 @@ interface Point {
  * Setting a point to what it holds sends nothing, and a read-back that differs makes the next `set` send it again.
  */
 export class ModelImage {
+  /** Points that the device confirmed, in all. */
+  confirmed = 0;
   private readonly points = new Map<number, Point>();
   /** Set once the device has refused the model in one piece: the offsets that it does give. */
   private singly?: number[];
@@ -115,12 +117,11 @@ export class ModelImage {
     try {
       await this.send(offset, point, value);
     } catch (error) {
-      if (!isRefusal(error)) {
-        // Only the reply may have been lost.
+      if (mayHaveArrived(error)) {
         point.held = undefined;
         point.sends += 1;
-        throw error;
       }
+      if (!isRefusal(error)) throw error;
       const failure = new ModbusFailure('refused', `writing ${point.name}: ${error.message}`);
       point.refusal = { value, untilMs: this.clock.monotonicMs() + RETRY_REFUSED_MS, failure };
       throw failure;
@@ -147,7 +148,7 @@ export class ModelImage {
     }
     if (this.clock.monotonicMs() < this.togetherAtMs) return;
     const done = await this.unit.writeTogether(this.place.address + first.offset, words).catch((error: unknown) => {
-      for (const point of points) point.held = undefined;
+      if (mayHaveArrived(error)) for (const point of points) point.held = undefined;
       throw error;
     });
     if (done) for (const { offset, value, slack = 1 } of span) this.wrote(offset, value, slack);
@@ -192,6 +193,7 @@ export class ModelImage {
     const point = this.points.get(offset);
     if (!point) return;
     Object.assign(point, { held: value, written: { value, slack }, due: false, refusal: undefined });
+    this.confirmed += 1;
     point.sends += 1;
   }
 

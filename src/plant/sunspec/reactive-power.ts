@@ -95,7 +95,7 @@ export class ReactivePower implements Control {
       await image.set(points.enable, 0);
     }
     image.release([offset, points.mode, points.enable]);
-    this.upkeep.stuckRevertS = undefined;
+    this.upkeep.release();
     this.own.set(undefined);
   }
 

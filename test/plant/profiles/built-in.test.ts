@@ -57,15 +57,13 @@ test('a SmartLogger is read in W, told in 0.1 kW, and its shutdown watchdog is l
   });
   const site = await rig('huawei-smartlogger', device);
   expect(site.sample()).toMatchObject({ pKw: -80, qKvar: -10, stepKw: 0.1, reactiveRangeKvar: 60 });
-  expect(await site.command(limit(42.57, { fallbackKw: 20, qKvar: 15 }))).toEqual([
-    [40420, 0, 425],
-    [40422, 0xffff, 0xff6a],
-  ]);
-  expect(await site.command(limit(100))).toEqual([
+  expect(await site.command(limit(42.57, { fallbackKw: 20, qKvar: 15 }), 990)).toEqual([[40420, 0, 425]]);
+  expect(await site.command(limit(42.57, { qKvar: 15 }), 1100)).toEqual([[40422, 0xffff, 0xff6a]]);
+  expect(await site.command(limit(100), 1100)).toEqual([
     [40420, 0, 1000],
     [40422, 0, 0],
   ]);
-  expect(await site.command(limit(100), 10_000)).toEqual([[40420, 0, 1000]]);
+  expect(await site.command(limit(100), 60_000)).toEqual([[40420, 0, 1000]]);
 });
 
 test('a SUN2000 is read and told in W', async () => {
@@ -117,7 +115,7 @@ describe('a SolarEdge', () => {
     ]);
     expect(new Set(device.writeFunctions)).toEqual(new Set([16]));
     expect(await site.command(limit(50, { fallbackKw: 10 }))).toEqual([[0xf312, 0, 0x4120]]);
-    expect(await site.command(limit(50, { fallbackKw: 10 }), 30_000)).toEqual(Array(3).fill([0xf322, 0, 0x4248]));
+    expect(await site.command(limit(50, { fallbackKw: 10 }), 30_000)).toEqual(Array(2).fill([0xf322, 0, 0x4248]));
     expect(site.codes()).toEqual([]);
   });
 

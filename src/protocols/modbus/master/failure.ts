@@ -25,6 +25,11 @@ export function isRefusal(error: unknown): error is ModbusFailure {
   return error instanceof ModbusFailure && error.kind === 'refused';
 }
 
+/** After such a failure a write may have reached the unit, with only its reply lost. */
+export function mayHaveArrived(error: unknown): boolean {
+  return !(error instanceof ModbusFailure) || (error.kind !== 'not-sent' && error.kind !== 'refused');
+}
+
 const EXCEPTIONS: Readonly<Record<number, readonly [FailureKind, string]>> = {
   1: ['refused', 'illegal function'],
   2: ['refused', 'illegal data address'],

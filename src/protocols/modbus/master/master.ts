@@ -2,7 +2,8 @@ import type { Clock, Timer } from '../../../../hal/clock.ts';
 import { MODBUS_MASTER_BOUNDS } from '../../../bounds/modbus.ts';
 import { PLANT_BOUNDS } from '../../../bounds/plant.ts';
 import { causeOf } from '../../../diagnostics/log.ts';
-import { ModbusFailure } from './failure.ts';
+import { exceptionFailure, ModbusFailure } from './failure.ts';
+import { LateReplies } from './late-replies.ts';
 import type { Link, OpenLink, Reply } from './link.ts';
 import { type Outcome, type Request, Transaction } from './transaction.ts';
 import { type Priority, type Turn, Turns } from './turns.ts';
@@ -16,13 +17,19 @@ const RECONNECT_AFTER_MS = 400;
 const MIN_CONNECT_TIMEOUT_MS = 1500;
 /** With this many timeouts in a row, over this long, a socket is taken for dead before every unit was tried. */
 const DEAD_LINK = { timeouts: 4, silenceMs: 3000 };
+/** A new socket is kept this long without a reply: the device may be slow, and still at work on older requests. */
+const FIRST_REPLY_MS = 10_000;
+/** Time for whoever was just answered to ask again, before a slow line is given to another. */
+const FOLLOW_UP_MS = 2;
 
 export interface Ask {
   readonly unit: number;
   readonly request: Request;
   readonly priority: Priority;
-  /** For the unit to think. Time on a serial wire is added. */
+  /** For the unit to think, at the least. Time on a serial wire is added. */
   readonly timeoutMs: number;
+  /** Asked when its turn comes. True fails it as not sent. */
+  readonly withdrawn?: () => boolean;
 }
 
 export interface Pace {
@@ -56,12 +63,13 @@ type State =
 export class ModbusMaster {
   private state: State = { kind: 'down', cause: 'not connected', retryAtMs: -Infinity };
   private readonly units = new Map<number, UnitHealth>();
-  private readonly turns = new Turns();
+  private readonly turns = new Turns(() => this.roundMs());
   private readonly waiting: Job[] = [];
   private readonly sent = new Map<number, Job>();
   private readonly pace = { connectDelayMs: 0, requestGapMs: 0 };
   /** The request that the others wait for. */
   private holder?: Job;
+  private lateReplies = new LateReplies();
   /** The link serves a request while an earlier one is unanswered. Many gateways do not. */
   private overtakes = false;
   private sendAtMs = -Infinity;
@@ -89,7 +97,7 @@ export class ModbusMaster {
   }
 
   /** Always settles: with the registers read, or with a `ModbusFailure`. */
-  ask({ unit, request, priority, timeoutMs }: Ask): Promise<readonly number[]> {
+  ask({ unit, request, priority, timeoutMs, withdrawn }: Ask): Promise<readonly number[]> {
     return new Promise((resolve, reject) => {
       const nowMs = this.clock.monotonicMs();
       const health = this.health(unit);
@@ -100,6 +108,7 @@ export class ModbusMaster {
         request,
         priority,
         timeoutMs,
+        withdrawn,
         transaction: new Transaction(unit, request),
         health,
         turn: this.turns.take(unit, priority, nowMs),
@@ -114,6 +123,13 @@ export class ModbusMaster {
     let health = this.units.get(unit);
     if (!health) this.units.set(unit, (health = new UnitHealth()));
     return health;
+  }
+
+  /** What one request to every unit that answers takes. */
+  roundMs(): number {
+    let sumMs = 0;
+    for (const { replyMs } of this.units.values()) sumMs += replyMs;
+    return sumMs;
   }
 
   /** For good: what is under way fails, and so does every later request. */
@@ -134,7 +150,9 @@ export class ModbusMaster {
     if (this.state.kind === 'down') void this.open(job.timeoutMs);
     else this.sendNext();
     if (!this.waiting.includes(job)) return;
-    job.timer = this.clock.after(PLANT_BOUNDS.queueWaitMs + this.pace.connectDelayMs, () => this.giveUp(job));
+    const roundsMs = Math.min(Math.ceil(3 * this.roundMs()), MODBUS_MASTER_BOUNDS.longestTimeoutMs);
+    const waitMs = Math.max(PLANT_BOUNDS.queueWaitMs, roundsMs);
+    job.timer = this.clock.after(waitMs + this.pace.connectDelayMs, () => this.giveUp(job, waitMs));
   }
 
   private async open(timeoutMs: number): Promise<void> {
@@ -151,6 +169,7 @@ export class ModbusMaster {
       }
       this.state = { kind: 'up', link };
       this.overtakes = link.medium === 'bus';
+      this.lateReplies = new LateReplies();
       this.timeoutsInARow = 0;
       this.heardAtMs = this.sendAtMs = this.clock.monotonicMs() + this.pace.connectDelayMs;
       this.sendNext();
@@ -165,8 +184,17 @@ export class ModbusMaster {
     const nowMs = this.clock.monotonicMs();
     const job = nowMs < this.sendAtMs ? undefined : this.turns.choose(this.ready(nowMs), nowMs);
     const wakeAtMs = nowMs < this.sendAtMs ? this.sendAtMs : this.probeAtMs;
-    if (job) this.send(job, this.state.link, nowMs);
+    if (job?.withdrawn?.()) this.withdraw(job, nowMs);
+    else if (job) this.send(job, this.state.link, nowMs);
     else if (nowMs < wakeAtMs) this.wake = this.clock.after(wakeAtMs - nowMs, () => this.sendNext());
+  }
+
+  private withdraw(job: Job, nowMs: number): void {
+    this.waiting.splice(this.waiting.indexOf(job), 1);
+    this.release(job);
+    job.settle(new ModbusFailure('not-sent', 'the request was withdrawn'));
+    this.sendAtMs = nowMs + FOLLOW_UP_MS;
+    this.sendNext();
   }
 
   /** A unit gets one request at a time. Of the silent units, only the one that was left alone longest gets any. */
@@ -191,19 +219,22 @@ export class ModbusMaster {
     health.askedAtMs = nowMs;
     if (health.silent) this.probeAtMs = nowMs + wireMs + PROBE_SPACING_MS;
     job.dueAtMs = nowMs + wireMs;
-    const timeOut = (): void => this.timeOut(id, job, link);
+    const timeoutMs = health.timeoutMs(job.timeoutMs);
+    // However slow it once was, a silent unit keeps the others waiting no longer than its settings say.
+    const holdMs = health.silent ? Math.min(health.holdMs, job.timeoutMs) : health.holdMs;
+    const timeOut = (): void => this.timeOut(id, job, link, timeoutMs);
     const letOthersGo = (): void => {
-      job.timer = this.clock.after(job.dueAtMs + job.timeoutMs - this.clock.monotonicMs(), timeOut);
+      job.timer = this.clock.after(job.dueAtMs + timeoutMs - this.clock.monotonicMs(), timeOut);
       this.holder = undefined;
       this.sendNext();
     };
-    job.timer = this.holdsToTheEnd(job, link)
-      ? this.clock.after(wireMs + job.timeoutMs, timeOut)
-      : this.clock.after(wireMs + health.holdMs, letOthersGo);
+    job.timer =
+      holdMs >= timeoutMs || this.holdsToTheEnd(job, link)
+        ? this.clock.after(wireMs + timeoutMs, timeOut)
+        : this.clock.after(wireMs + holdMs, letOthersGo);
   }
 
-  private holdsToTheEnd({ health, request, timeoutMs }: Job, link: Link): boolean {
-    if (health.holdMs >= timeoutMs) return true;
+  private holdsToTheEnd({ health, request }: Job, link: Link): boolean {
     // Behind an unanswered request in a gateway's queue, being late says nothing about the unit.
     if (!this.overtakes && this.sent.size > 1) return true;
     if (link.medium === 'bus' && health.deservesPatience) return true;
@@ -213,17 +244,36 @@ export class ModbusMaster {
 
   private receive({ id, unit, pdu }: Reply): void {
     const job = this.sent.get(id);
-    if (!job) return; // Late, or a duplicate.
+    if (!job) {
+      // A gateway's word that the unit is silent says nothing of the unit's speed.
+      const isSilence = ((pdu[0] ?? 0) & 0x80) !== 0 && exceptionFailure(pdu[1] ?? 0).kind === 'timeout';
+      if (!isSilence) this.receiveLate(id);
+      return;
+    }
     const [oldestId] = this.sent.keys();
     if (id !== oldestId) this.overtakes = true;
     this.heard();
+    this.lateReplies.inTime(this.heardAtMs);
     this.finish(id, job, job.transaction.decode(unit, pdu));
+    this.sendNext();
+  }
+
+  private receiveLate(id: number): void {
+    const nowMs = this.clock.monotonicMs();
+    const onSocket = this.state.kind === 'up' && this.state.link.medium === 'socket';
+    const pauseMs = this.lateReplies.late(id, nowMs, onSocket ? this.units.values() : [], this.sent.size);
+    if (pauseMs === undefined) return;
+    this.heard();
+    if (onSocket) this.sendAtMs += pauseMs;
     this.sendNext();
   }
 
   private repeat(id: number): void {
     const job = this.sent.get(id);
-    if (!job) return;
+    if (!job) {
+      this.receiveLate(id);
+      return;
+    }
     this.heard();
     this.conclude(id, job);
     job.repeats += 1;
@@ -235,10 +285,11 @@ export class ModbusMaster {
     this.sendNext();
   }
 
-  private timeOut(id: number, job: Job, link: Link): void {
+  private timeOut(id: number, job: Job, link: Link, timeoutMs: number): void {
     this.timeoutsInARow += 1;
+    this.lateReplies.abandon(id, job);
     const hint = link.abandon?.(id);
-    const cause = `unit ${job.unit} did not answer within ${job.timeoutMs} ms${hint ? `; ${hint}` : ''}`;
+    const cause = `unit ${job.unit} did not answer within ${timeoutMs} ms${hint ? `; ${hint}` : ''}`;
     this.finish(id, job, new ModbusFailure('timeout', cause));
     if (link.medium === 'socket' && this.socketSeemsDead()) this.drop(cause);
     else this.sendNext();
@@ -246,15 +297,16 @@ export class ModbusMaster {
 
   /** One silent unit says nothing about the link. When nobody answers, the socket may be half dead. */
   private socketSeemsDead(): boolean {
-    if (this.timeoutsInARow >= 2 && [...this.units.values()].every((health) => health.silent)) return true;
     const silenceMs = this.clock.monotonicMs() - this.heardAtMs;
+    if (this.lateReplies.heardNothing && silenceMs < FIRST_REPLY_MS) return false;
+    if (this.timeoutsInARow >= 2 && [...this.units.values()].every((health) => health.silent)) return true;
     return this.timeoutsInARow >= DEAD_LINK.timeouts && silenceMs >= DEAD_LINK.silenceMs;
   }
 
   private heard(): void {
     this.timeoutsInARow = 0;
     this.heardAtMs = this.clock.monotonicMs();
-    this.sendAtMs = this.heardAtMs + this.pace.requestGapMs;
+    this.sendAtMs = this.heardAtMs + Math.max(this.pace.requestGapMs, this.turns.isSlow() ? FOLLOW_UP_MS : 0);
   }
 
   private finish(id: number, job: Job, outcome: Outcome): void {
@@ -278,12 +330,10 @@ export class ModbusMaster {
     this.turns.answered(job, nowMs);
   }
 
-  private giveUp(job: Job): void {
+  private giveUp(job: Job, waitMs: number): void {
     const { silent, lastCause } = job.health;
     this.waiting.splice(this.waiting.indexOf(job), 1);
-    job.settle(
-      new ModbusFailure('not-sent', silent ? lastCause : `the line was busy for ${PLANT_BOUNDS.queueWaitMs} ms`),
-    );
+    job.settle(new ModbusFailure('not-sent', silent ? lastCause : `the line was busy for ${waitMs} ms`));
   }
 
   private release(job: Job): void {

@@ -1,3 +1,5 @@
+import { MODBUS_MASTER_BOUNDS } from '../../../bounds/modbus.ts';
+
 const MISSES_WHEN_SILENT = 2;
 const FIRST_BACK_OFF_MS = 250;
 const MAX_BACK_OFF_MS = 1000;
@@ -5,6 +7,8 @@ const MAX_BACK_OFF_MS = 1000;
 const HOLD_MS = { silent: 100, answering: 250, neverHeard: 400 };
 /** One slow answer is remembered for some dozens of quick ones. */
 const FORGETTING = 0.98;
+/** The weight of one answer in the usual reply time. */
+const SMOOTHING = 0.25;
 const PATIENT_PROBE = { first: 4, every: 32 };
 
 /** Whether one unit answers. A single missed reply is forgiven; after more, the unit is asked less often. */
@@ -15,6 +19,9 @@ export class UnitHealth {
   askedAtMs = -Infinity;
   private misses = 0;
   private slowestMs?: number;
+  /** Of an answer that came after its timeout. It lengthens the timeout, but keeps no other unit waiting. */
+  private lateMs = 0;
+  private usualMs?: number;
   private restsUntilMs = -Infinity;
 
   get silent(): boolean {
@@ -38,10 +45,28 @@ export class UnitHealth {
       : Math.max(HOLD_MS.answering, 3 * this.slowestMs);
   }
 
+  /** Zero while the unit is silent or unheard. */
+  get replyMs(): number {
+    return this.silent ? 0 : (this.usualMs ?? 0);
+  }
+
+  timeoutMs(leastMs: number): number {
+    const measuredMs = Math.ceil(2 * Math.max(this.slowestMs ?? 0, this.lateMs));
+    return Math.max(leastMs, Math.min(measuredMs, MODBUS_MASTER_BOUNDS.longestTimeoutMs));
+  }
+
   answered(afterMs: number): void {
     this.slowestMs = Math.max(afterMs, FORGETTING * (this.slowestMs ?? 0));
-    this.misses = 0;
-    this.restsUntilMs = -Infinity;
+    this.usualMs = afterMs + (1 - SMOOTHING) * ((this.usualMs ?? afterMs) - afterMs);
+    this.lateMs *= FORGETTING;
+    this.revive();
+  }
+
+  answeredLate(afterMs: number): void {
+    this.lateMs = Math.max(afterMs, this.lateMs);
+    this.slowestMs ??= afterMs;
+    this.usualMs ??= afterMs;
+    this.revive();
   }
 
   missed(nowMs: number, cause: string): void {
@@ -50,5 +75,10 @@ export class UnitHealth {
     if (!this.silent) return;
     this.interruptions += 1;
     this.restsUntilMs = nowMs + Math.min(FIRST_BACK_OFF_MS * (this.misses - 1), MAX_BACK_OFF_MS);
+  }
+
+  private revive(): void {
+    this.misses = 0;
+    this.restsUntilMs = -Infinity;
   }
 }

@@ -117,14 +117,26 @@ test('a unit that falls silent keeps the others waiting for only a part of its t
   expect([requests.map((frame) => frame[6]), silent.outcome]).toEqual([[1, 1, 2], 'pending']);
 });
 
-test('a socket on which nobody answers is replaced', async () => {
+test('a socket on which nobody answers any more is replaced', async () => {
   const { clock, ask, reply, connections } = await wire();
+  await ask(READ);
+  await reply(READ_REPLY);
   await ask(READ);
   await ask(READ);
   await clock.advance(2500);
   const asked = await ask(READ);
   await reply(READ_REPLY);
   expect([connections.length, asked.outcome]).toEqual([2, [0x5375, 0x6e53]]);
+});
+
+test('a new socket is given 10 s for its first reply', async () => {
+  const { clock, send, connections } = await wire();
+  const asking = clock.every(100, () => void send(READ));
+  await clock.advance(10_000);
+  expect(connections).toHaveLength(1);
+  await clock.advance(3000);
+  asking.cancel();
+  expect(connections).toHaveLength(2);
 });
 
 test('the queue is bounded, and closing fails what waits in it', async () => {
