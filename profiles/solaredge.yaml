@@ -15,6 +15,7 @@ rating:
 
 write:
   refresh_s: 15
+  timeout_s: 60
   setup:
     - { address: 0xF318, type: float32, value: -1, function: 16, stored: true } # ramp up: off
     - { address: 0xF31A, type: float32, value: -1, function: 16, stored: true } # ramp down: off

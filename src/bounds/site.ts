@@ -8,6 +8,8 @@ export const SITE_BOUNDS = {
   assets: 500,
   /** Meters besides the one at the connection point. */
   meters: 16,
+  /** Irradiance sensors on one site. */
+  sensors: 16,
   /** Contracted power, in kW or kVA. */
   contractKw: 5_000_000,
   /** The longest timeout that a board may give its watchdog. */

@@ -18,6 +18,13 @@ export const ASSET_SILENT: AlarmKind = {
   remedy: CHECK_LINK,
 };
 
+export const SENSOR_SILENT: AlarmKind = {
+  code: 'sensor-silent',
+  severity: 'warning',
+  meaning: 'An irradiance sensor has given no usable reading for 5 s, or up to 15 s on a slow line. Limits still hold.',
+  remedy: CHECK_LINK,
+};
+
 export const WRITE_REFUSED: AlarmKind = {
   code: 'asset-write-refused',
   severity: 'fault',

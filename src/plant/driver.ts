@@ -1,5 +1,5 @@
 import type { AssetCommand } from '../control/command.ts';
-import type { AssetSample, MeterSample } from '../control/reading.ts';
+import type { AssetSample, MeterSample, SensorSample } from '../control/reading.ts';
 
 // What polling asks of a profile. A driver converts signs and units, and rejects with the cause when it cannot deliver.
 
@@ -36,6 +36,7 @@ export interface Driver<Found> {
 }
 
 export type MeterDriver = Driver<Device<MeterSample>>;
+export type SensorDriver = Driver<Device<SensorSample>>;
 export type AssetDriver = Driver<AssetDevice>;
 
 /** The device answers, but its registers are not, or no longer, what the driver looks for. */

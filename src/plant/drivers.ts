@@ -1,16 +1,25 @@
 import type { Clock } from '../../hal/clock.ts';
 import { quote } from '../config/problem.ts';
 import type { ModbusUnit } from '../protocols/modbus/master/unit.ts';
-import { type AssetDriver, type Driver, type Identity, type MeterDriver, WrongDevice } from './driver.ts';
+import {
+  type AssetDriver,
+  type Driver,
+  type Identity,
+  type MeterDriver,
+  type SensorDriver,
+  WrongDevice,
+} from './driver.ts';
 import type { OwnSettings } from './own-settings.ts';
 import { ProfileAsset } from './profiles/asset.ts';
 import { FlashWear } from './profiles/flash-wear.ts';
 import { profileMeter } from './profiles/meter.ts';
 import { checkIdentity } from './profiles/points.ts';
 import type { Profile } from './profiles/schema.ts';
+import { profileSensor } from './profiles/sensor.ts';
 import type { AssetSettings, MeterSettings } from './settings.ts';
 import { sunspecAsset } from './sunspec/asset.ts';
 import { sunspecMeter } from './sunspec/meter.ts';
+import { sunspecSensor } from './sunspec/sensor.ts';
 
 // A driver's `identify` only reads, and rejects with WrongDevice when the device does not fit the profile.
 
@@ -35,6 +44,11 @@ export function meterDriver(
   return {
     identify: async () => (await recognise(unit, profile, sunspec)) ?? profileMeter(unit, profile, settings, maxKw),
   };
+}
+
+export function sensorDriver(unit: ModbusUnit, profile: Profile): SensorDriver {
+  const sunspec = profile.sunspec && sunspecSensor(unit);
+  return { identify: async () => (await recognise(unit, profile, sunspec)) ?? profileSensor(unit, profile) };
 }
 
 export function assetDriver(

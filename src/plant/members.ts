@@ -1,6 +1,6 @@
 import type { Clock } from '../../hal/clock.ts';
 import type { AssetCommand } from '../control/command.ts';
-import type { AssetSample, MeterSample, Reading } from '../control/reading.ts';
+import type { AssetSample, MeterSample, Reading, SensorSample } from '../control/reading.ts';
 import type { AlarmKind, AlarmList } from '../diagnostics/alarm-list.ts';
 import type { Log } from '../diagnostics/log.ts';
 import type { ModbusUnit, WriteGate } from '../protocols/modbus/master/unit.ts';
@@ -11,17 +11,18 @@ import {
   OWN_LIMITER,
   RATING_DIFFERS,
   REVERT_TIMER_STUCK,
+  SENSOR_SILENT,
   UNCONTROLLABLE,
   WRITE_REFUSED,
 } from './alarms.ts';
 import { Commander } from './commander.ts';
 import type { AssetDevice, Device, Driver } from './driver.ts';
-import { assetDriver, meterDriver, paceOf } from './drivers.ts';
+import { assetDriver, meterDriver, paceOf, sensorDriver } from './drivers.ts';
 import type { Lines } from './lines.ts';
 import type { Polled } from './metronome.ts';
 import type { OwnSettings } from './own-settings.ts';
 import { Poller } from './poller.ts';
-import type { AssetEntry, Entry, MeterEntry } from './roster.ts';
+import type { AssetEntry, Entry, MeterEntry, SensorEntry } from './roster.ts';
 import { WriteSpacing } from './write-spacing.ts';
 
 export interface MemberContext {
@@ -120,6 +121,16 @@ export class Meter extends Member<MeterSample> {
 
   protected progressed(): void {
     this.alarm(METER_SILENT, this.causeOfLoss());
+  }
+}
+
+export class Sensor extends Member<SensorSample> {
+  constructor(entry: SensorEntry, context: MemberContext) {
+    super(entry, context, (line) => sensorDriver(line, entry.profile));
+  }
+
+  protected progressed(): void {
+    this.alarm(SENSOR_SILENT, this.causeOfLoss());
   }
 }
 

@@ -1,10 +1,10 @@
 import type { Hal } from '../../hal/hal.ts';
 import type { AssetCommand } from '../control/command.ts';
-import type { MeterSample, PlantReadings, Reading } from '../control/reading.ts';
+import type { MeterSample, PlantReadings, Reading, SensorSample } from '../control/reading.ts';
 import type { AlarmList } from '../diagnostics/alarm-list.ts';
 import type { Log } from '../diagnostics/log.ts';
 import { Lines } from './lines.ts';
-import { Asset, Meter } from './members.ts';
+import { Asset, Meter, Sensor } from './members.ts';
 import { Metronome } from './metronome.ts';
 import { OwnSettingsStore } from './own-settings.ts';
 import { carriesOver, type Devices, type Entry, rosterOf } from './roster.ts';
@@ -48,7 +48,7 @@ export function startPlant(settings: PlantSettings, context: PlantContext): Plan
   return new ModbusPlant(settings, context);
 }
 
-type Member = Meter | Asset;
+type Member = Meter | Asset | Sensor;
 
 class ModbusPlant implements Plant {
   private readonly lines: Lines;
@@ -59,6 +59,7 @@ class ModbusPlant implements Plant {
   /** The one at the connection point first. */
   private meters: readonly Meter[] = [];
   private assets: readonly Asset[] = [];
+  private sensors: readonly Sensor[] = [];
 
   constructor(
     private settings: PlantSettings,
@@ -75,6 +76,7 @@ class ModbusPlant implements Plant {
     return {
       meter: this.meters[0]?.reading() ?? { quality: 'awaited' },
       assets: this.assets.map((asset) => asset.reading()),
+      sensors: this.sensors.length > 0 ? this.sensorReadings() : undefined,
     };
   }
 
@@ -109,6 +111,7 @@ class ModbusPlant implements Plant {
     }
     this.meters = this.members.filter((member) => member instanceof Meter);
     this.assets = this.members.filter((member) => member instanceof Asset);
+    this.sensors = this.members.filter((member) => member instanceof Sensor);
     this.metronome.beatFor(this.members);
     this.wakeWhenSettled();
   }
@@ -137,9 +140,18 @@ class ModbusPlant implements Plant {
     for (const done of this.waiters) done();
   }
 
+  private sensorReadings(): ReadonlyMap<string, Reading<SensorSample>> {
+    const readings = new Map<string, Reading<SensorSample>>();
+    for (const sensor of this.sensors) {
+      if (sensor.entry.role === 'sensor') readings.set(sensor.entry.settings.name, sensor.reading());
+    }
+    return readings;
+  }
+
   private start(entry: Entry): Member {
     const { hal, log, alarms, sampled } = this.context;
     const context = { clock: hal.clock, log, alarms, lines: this.lines, sampled };
+    if (entry.role === 'sensor') return new Sensor(entry, context);
     if (entry.role !== 'asset') return new Meter(entry, context, () => this.settings.maxMeterKw);
     return new Asset(entry, context, this.ownSettings.of(entry.settings.modbus), () => this.wakeWhenSettled());
   }

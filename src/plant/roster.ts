@@ -3,13 +3,14 @@ import { type PortSettings, portSettingsOf, type SerialSettings } from './lines.
 import { formatModbusLine, modbusAddressOf } from './modbus-address.ts';
 import { builtInProfile, type Profiles } from './profiles/catalogue.ts';
 import type { Profile } from './profiles/schema.ts';
-import type { AssetSettings, MeterSettings, NamedMeterSettings } from './settings.ts';
+import type { AssetSettings, MeterSettings, NamedMeterSettings, SensorSettings } from './settings.ts';
 
 /** The part of a site file that lists devices. */
 export interface Devices {
   readonly meter: MeterSettings;
   readonly meters?: readonly NamedMeterSettings[];
   readonly assets: readonly AssetSettings[];
+  readonly sensors?: readonly SensorSettings[];
   readonly serial?: SerialSettings;
   /** Built-in profiles need not be among them. */
   readonly profiles?: Profiles;
@@ -29,7 +30,8 @@ interface EntryOf<Role, Settings> {
 
 export type MeterEntry = EntryOf<'meter', MeterSettings> | EntryOf<'further-meter', NamedMeterSettings>;
 export type AssetEntry = EntryOf<'asset', AssetSettings>;
-export type Entry = MeterEntry | AssetEntry;
+export type SensorEntry = EntryOf<'sensor', SensorSettings>;
+export type Entry = MeterEntry | AssetEntry | SensorEntry;
 
 export interface Disturbance {
   readonly role: Entry['role'];
@@ -43,7 +45,7 @@ export interface Disturbance {
 const DRIVER_KEYS = ['timeout_ms', 'invert', 'invert_q', 'category', 'rated_kw'];
 
 /** Every device of a site, in the order of the site file. */
-export function rosterOf({ meter, meters = [], assets, serial = {}, profiles }: Devices): Entry[] {
+export function rosterOf({ meter, meters = [], assets, sensors = [], serial = {}, profiles }: Devices): Entry[] {
   function entry<Role extends Entry['role'], Settings extends Entry['settings']>(
     role: Role,
     subject: string,
@@ -63,6 +65,7 @@ export function rosterOf({ meter, meters = [], assets, serial = {}, profiles }: 
     entry('meter', 'meter', meter),
     ...meters.map((each) => entry('further-meter', `meter ${each.name}`, each)),
     ...assets.map((each) => entry('asset', each.name, each)),
+    ...sensors.map((each) => entry('sensor', `sensor ${each.name}`, each)),
   ];
 }
 

@@ -64,6 +64,13 @@ export const assetSettings = z.strictObject({
     .describe('True for a device that reads and takes reactive power positive when it absorbs it.'),
 });
 
+export const sensorSettings = z.strictObject({
+  name: deviceName.describe('What logs and alarms call this sensor.'),
+  ...deviceKeys,
+  poll_ms: deviceKeys.poll_ms.unwrap().default(1000).describe('Time between two readings, in milliseconds.'),
+});
+
+export type SensorSettings = z.output<typeof sensorSettings>;
 export type MeterSettings = z.output<typeof meterSettings>;
 export type AssetSettings = z.output<typeof assetSettings>;
 export type NamedMeterSettings = z.output<typeof namedMeterSettings>;

@@ -5,7 +5,7 @@ import { formatModbusLine, parseModbusAddress } from '../plant/modbus-address.ts
 
 type Checked = Pick<Draft<unknown>, 'fields' | 'findings'>;
 
-const LISTS = { asset: 'assets', meter: 'meters' } as const;
+const LISTS = { asset: 'assets', meter: 'meters', sensor: 'sensors' } as const;
 
 /** Each list by itself: many inverters serve their meter's readings at their own address. */
 export function refuseTwinDevices({ fields, findings }: Checked): void {

@@ -3,7 +3,7 @@ import { SITE_BOUNDS } from '../bounds/site.ts';
 import { contactOutput } from '../config/fields.ts';
 import { gridInterfaces } from '../grid/interfaces.ts';
 import { serialSettings } from '../plant/lines.ts';
-import { assetSettings, meterSettings, namedMeterSettings } from '../plant/settings.ts';
+import { assetSettings, meterSettings, namedMeterSettings, sensorSettings } from '../plant/settings.ts';
 import { emsSettings } from '../service/ems/settings.ts';
 import { fleetSettings } from '../service/fleet/settings.ts';
 import { updateSettings } from '../service/update/settings.ts';
@@ -80,6 +80,11 @@ export const siteSchema = z.strictObject({
     .max(SITE_BOUNDS.assets)
     .default([])
     .describe("The machines that Koppel steers. Each has its own name and Modbus address; the meter may share one's."),
+  sensors: z
+    .array(sensorSettings)
+    .max(SITE_BOUNDS.sensors)
+    .default([])
+    .describe('Irradiance sensors, from which Koppel estimates what limited solar assets could give.'),
   control: controlSettings.prefault({}).describe('How the plant is regulated.'),
   breakers: breakers.prefault({}).describe('Contact outputs of the board that an emergency stop opens.'),
   interfaces: interfaces.prefault({}).describe('The grid operators. Several may run at once.'),

@@ -82,6 +82,7 @@ const MODELS = {
   201: METER, 202: METER, 203: METER, 204: METER,
   111: FLOAT_INVERTER, 112: FLOAT_INVERTER, 113: FLOAT_INVERTER,
   211: FLOAT_METER, 212: FLOAT_METER, 213: FLOAT_METER, 214: FLOAT_METER,
+  302: { length: 5, points: { GHI: 2, POAI: 3, DFI: 4, DNI: 5, OTI: 6 } },
   701: { length: 153, points: { InvSt: 4, W: 10, Var: 12, W_SF: 116, Var_SF: 119 } },
   // Two scale factors have another name here, to tell them from those of model 701.
   702: { length: 50, points: {
@@ -237,6 +238,7 @@ export const GATEWAY_IP = '10.0.0.2';
 /** A meter at unit 1 and assets from unit 2 on, all behind one endpoint of a virtual network unless `meterApart`. */
 export async function bench({
   assets = [],
+  others = [],
   meter: meterDevice = meter(),
   asset = {},
   meterKeys = {},
@@ -247,7 +249,7 @@ export async function bench({
   const clock = new VirtualClock();
   const network = new VirtualNetwork(clock);
   const machine = new VirtualMachine(clock, network, '10.0.0.1');
-  const units = [undefined, meterDevice, ...assets];
+  const units = [undefined, meterDevice, ...assets, ...others];
   let listener;
   const site = {
     clock,

@@ -56,7 +56,7 @@ export async function loadProfiles(
     try {
       const profile = profiles.get(text) ?? (await loadProfile(source, files));
       profiles.set(text, profile);
-      const use = keys[0] === 'assets' ? 'asset' : 'meter';
+      const use = keys[0] === 'assets' ? 'asset' : keys[0] === 'sensors' ? 'sensor' : 'meter';
       if (profile.kind !== 'both' && profile.kind !== use) {
         findings.refuse(keys, `a profile of kind ${use}`, `a profile of kind ${profile.kind}`);
       }

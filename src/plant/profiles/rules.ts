@@ -16,6 +16,13 @@ type Refuse = (keys: KeyPath, expected: string) => void;
 
 const METER_ONLY = ['voltage_v', 'phase_voltage_v', 'frequency_hz', ...Object.values(PHASE_KEYS).flat()] as const;
 const ASSET_ONLY = ['soc_percent', 'available_kw', 'max_charge_kw', 'max_discharge_kw'] as const;
+const SENSOR_ONLY = 'irradiance_w_per_m2';
+const FOREIGN_KEYS: Readonly<Record<Profile['kind'], readonly (keyof Profile['read'])[]>> = {
+  meter: [...ASSET_ONLY, SENSOR_ONLY],
+  asset: [...METER_ONLY, SENSOR_ONLY],
+  sensor: ['power_kw', 'reactive_kvar', ...METER_ONLY, ...ASSET_ONLY],
+  both: METER_ONLY,
+};
 
 /** What must hold between the keys of a profile whose keys are each sound. */
 export function checkProfile(profile: Profile, refuse: Refuse): void {
@@ -35,13 +42,16 @@ function checkPurpose(profile: Profile, refuse: Refuse): void {
     if (Object.keys(read).length > 0) refuse(['read'], 'no such section: SunSpec gives the measurements');
     if (writes && !sunspec.measure_only) refuse(['write'], 'measure_only: true under sunspec, or no such section');
   } else {
-    if (!read.power_kw) refuse(['read', 'power_kw'], 'this key, with the register of the active power');
+    const [key, quantity] =
+      kind === 'sensor' ? ([SENSOR_ONLY, 'irradiance'] as const) : (['power_kw', 'active power'] as const);
+    if (!read[key]) refuse(['read', key], `this key, with the register of the ${quantity}`);
     if (profile.identify.length === 0) refuse(['identify'], 'at least one register that tells this device from others');
-    if (kind === 'both') refuse(['kind'], 'meter or asset, since this is not a SunSpec device');
+    if (kind === 'both') refuse(['kind'], 'meter, asset or sensor, since this is not a SunSpec device');
     if (profile.sunspec_manufacturer !== undefined) refuse(['sunspec_manufacturer'], 'a sunspec section beside it');
   }
-  if (kind !== 'asset' && writes) refuse(['write'], 'no such section: a meter is only read');
-  for (const key of kind === 'meter' ? ASSET_ONLY : METER_ONLY) {
+  if (kind !== 'asset' && writes)
+    refuse(['write'], `no such section: a ${kind === 'sensor' ? kind : 'meter'} is only read`);
+  for (const key of FOREIGN_KEYS[kind]) {
     if (read[key]) refuse(['read', key], `no such key in a profile of kind ${kind}`);
   }
 }
@@ -89,6 +99,7 @@ function checkWrites({ write, rating }: Profile, refuse: Refuse): void {
   }
   if (takes(write.power, 'override') && !takes(write.power, 'setpoint'))
     refuse(['write', 'power'], 'a setpoint for the override to switch on');
+  if (2 * write.refresh_s > (write.timeout_s ?? Infinity)) refuse(['write', 'refresh_s'], 'at most half of timeout_s');
   if (write.reactive_mode) {
     const keys = ['write', 'reactive_mode'];
     placed.push([keys, write.reactive_mode]);

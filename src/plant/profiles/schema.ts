@@ -103,6 +103,7 @@ const read = z.strictObject({
   available_kw: point.optional().describe('Asset: what it could produce now without a limit.'),
   max_charge_kw: point.optional().describe('Asset: what storage can take now.'),
   max_discharge_kw: point.optional().describe('Asset: what storage can give now.'),
+  irradiance_w_per_m2: point.optional().describe('Sensor: irradiance.'),
 });
 
 const rating = z.strictObject({
@@ -122,13 +123,21 @@ const writes = z.strictObject({
     .max(3600)
     .default(10)
     .describe('Time until an unchanged command is repeated, and between read-backs.'),
+  timeout_s: z
+    .number()
+    .min(2)
+    .max(86_400)
+    .optional()
+    .describe('Time without a write after which the device drops its command, or goes to its fallback.'),
   stored_writes_per_day: z.int().min(1).max(1e6).default(1000).describe('Beyond this, raises are slowed.'),
   slow_raise_s: z.number().min(1).max(3600).default(60).describe('Time between two slowed raises.'),
 });
 
 export const profileSchema = z.strictObject({
   format: z.literal(1).describe('The version of this file format.'),
-  kind: z.enum(['meter', 'asset', 'both']).describe('Where a site file may use it. Only plain SunSpec can be both.'),
+  kind: z
+    .enum(['meter', 'asset', 'sensor', 'both'])
+    .describe('Where a site file may use it. Only plain SunSpec can be both, which fits anywhere.'),
   manufacturer: line(PLANT_BOUNDS.nameLength).describe('The make.'),
   model: line(PLANT_BOUNDS.nameLength).describe('The models that it fits.'),
   enable_modbus: line(PLANT_BOUNDS.profileNoteChars).optional().describe('What the installer must set in the device.'),

@@ -1,10 +1,10 @@
 import type { Clock } from '../../../hal/clock.ts';
 import { PLANT_BOUNDS } from '../../bounds/plant.ts';
-import type { AssetSample, MeterSample } from '../../control/reading.ts';
+import type { AssetSample, MeterSample, SensorSample } from '../../control/reading.ts';
 import { causeOf } from '../../diagnostics/log.ts';
 import type { ModbusUnit } from '../../protocols/modbus/master/unit.ts';
 import { type Device, WrongDevice } from '../driver.ts';
-import { assetDriver, meterDriver } from '../drivers.ts';
+import { assetDriver, meterDriver, sensorDriver } from '../drivers.ts';
 import type { OwnSettings } from '../own-settings.ts';
 import type { Profiles } from '../profiles/catalogue.ts';
 import { PointReader } from '../profiles/points.ts';
@@ -43,7 +43,15 @@ export interface AssetFit extends Match {
   readonly ownLimiter?: string;
 }
 
-export type Fit = MeterFit | AssetFit;
+export interface SensorFit extends Match {
+  readonly role: 'sensor';
+  readonly values?: SensorSample;
+}
+
+export type Fit = MeterFit | AssetFit | SensorFit;
+
+export const ROLES = ['meter', 'asset', 'sensor'] as const;
+const AS_ROLE = { meter: asMeter, asset: asAsset, sensor: asSensor };
 
 export interface Recognised {
   readonly address: string;
@@ -76,12 +84,12 @@ export async function recognise(
   const misfits: Recognised['misfits'][number][] = [];
 
   async function attempt(name: string, profile: Profile): Promise<void> {
-    for (const role of profile.kind === 'both' ? (['meter', 'asset'] as const) : [profile.kind]) {
+    for (const role of profile.kind === 'both' ? ROLES : [profile.kind]) {
       // A make's own profile knows its quirks, and takes the place of plain SunSpec.
       if (profile.sunspec && fits.some((fit) => fit.role === role)) continue;
       try {
         if (profile.sunspec && models.length === 0) throw new WrongDevice('the device has no SunSpec models');
-        fits.push(await insist<Fit>(clock, () => (role === 'meter' ? asMeter : asAsset)(subject, name, profile)));
+        fits.push(await insist<Fit>(clock, () => AS_ROLE[role](subject, name, profile)));
       } catch (error) {
         if (!meansMisfit(error)) throw error;
         misfits.push({ profile: name, cause: causeOf(error) });
@@ -120,6 +128,11 @@ async function asMeter({ unit, address }: Subject, name: string, profile: Profil
   const settings = meterSettings.parse({ profile: name, modbus: address });
   const device = await meterDriver(unit, profile, settings, () => PLANT_BOUNDS.ratedKw).identify();
   return { role: 'meter', ...matchOf(name, profile), ...(await sampleOf(device)) };
+}
+
+async function asSensor({ unit }: Subject, name: string, profile: Profile): Promise<SensorFit> {
+  const device = await sensorDriver(unit, profile).identify();
+  return { role: 'sensor', ...matchOf(name, profile), ...(await sampleOf(device)) };
 }
 
 async function asAsset(subject: Subject, name: string, profile: Profile): Promise<AssetFit> {

@@ -1,11 +1,12 @@
 import { formatModbusLine } from '../modbus-address.ts';
-import type { AssetFit, Fit, Recognised } from './recognise.ts';
+import { type AssetFit, type Fit, type Recognised, ROLES } from './recognise.ts';
 import type { ScanRequest, ScanResult } from './scan.ts';
 import { siteLines } from './site-lines.ts';
 
 /** What could steer a terminal, start a line or turn the text around. */
 const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu;
 const UNKNOWN = '\ufffd';
+const TITLES = { meter: 'Meter', asset: 'Asset', sensor: 'Sensor' };
 
 export function foundAnything(result: ScanResult): boolean {
   return result.kind === 'answered' && result.devices.some(({ fits }) => fits.length > 0);
@@ -61,7 +62,7 @@ function deviceLines({ address, sunspec, fits, misfits }: Recognised, request: S
     const name = [sunspec.manufacturer, sunspec.model].filter(Boolean).join(' ') || 'no name given';
     lines.push(`  SunSpec device: ${name}`, `  Models: ${sunspec.models.join(', ')}`);
   }
-  for (const role of ['meter', 'asset']) lines.push(...fits.filter((fit) => fit.role === role).flatMap(fitLines));
+  for (const role of ROLES) lines.push(...fits.filter((fit) => fit.role === role).flatMap(fitLines));
   if (fits.filter(({ certainty }) => certainty === 'guess').length > 1) {
     lines.push('  Several profiles fit. The lines below use the first of each kind; choose another with --profile.');
   }
@@ -84,7 +85,7 @@ function deviceLines({ address, sunspec, fits, misfits }: Recognised, request: S
 function fitLines(fit: Fit): string[] {
   const rows = [...valueRows(fit), ...(fit.role === 'asset' ? assetRows(fit) : [])];
   return [
-    `  ${fit.role === 'meter' ? 'Meter' : 'Asset'}, profile ${fit.profile}: ${fit.description}`,
+    `  ${TITLES[fit.role]}, profile ${fit.profile}: ${fit.description}`,
     ...(fit.certainty === 'guess'
       ? ["    This is a guess from plausible registers. Compare the values with the device's display."]
       : []),
@@ -96,6 +97,7 @@ type Row = readonly [label: string, value: string | undefined];
 
 function valueRows(fit: Fit): Row[] {
   if (!fit.values) return [['No live values', fit.problem]];
+  if (fit.role === 'sensor') return [['Irradiance', amount(fit.values.irradianceWPerM2, 'W/m²')]];
   const [drawn, given] = fit.role === 'meter' ? ['import', 'export'] : ['drawn', 'delivered'];
   const flow = (value: number | undefined, unit: string): string | undefined =>
     value ? amount(Math.abs(value), `${unit} ${value > 0 ? drawn : given}`) : amount(value, unit);
@@ -123,6 +125,7 @@ function assetRows({ ratedKw, uncontrollable, ownLimiter, values }: AssetFit): R
     ['Rating', amount(ratedKw, 'kW') ?? 'not stated: take rated_kw from the nameplate'],
     ['Active control', uncontrollable ? `no: ${uncontrollable}` : `yes${step ? `, in steps of ${step}` : ''}`],
     ['Reactive control', values && (range ? `yes, up to ${range}` : 'no')],
+    ['Own fallback', values && (values.hasFallback ? 'yes' : 'no')],
     ['Own limiter', ownLimiter],
   ];
 }

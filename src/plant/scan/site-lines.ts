@@ -15,8 +15,12 @@ export function siteLines(devices: readonly Recognised[], { line, port, timeoutM
     const fit = fits.find((each) => each.role === 'asset');
     return fit ? [{ ...assetKeys(fit, address), profile: fit.profile, modbus: address, ...patience }] : [];
   });
+  const sensors = devices.flatMap(({ address, fits }) => {
+    const fit = fits.find(({ role }) => role === 'sensor');
+    return fit ? [{ name: nameOf('sensor', address), profile: fit.profile, modbus: address, ...patience }] : [];
+  });
   const [meter, another] = meters;
-  if (!meter && assets.length === 0) return '';
+  if (!meter && assets.length === 0 && sensors.length === 0) return '';
   const keys = {
     ...(line.kind === 'rtu' && { serial: { [line.port]: port } }),
     ...(meter && {
@@ -25,15 +29,20 @@ export function siteLines(devices: readonly Recognised[], { line, port, timeoutM
         : meter,
     }),
     ...(assets.length > 0 && { assets }),
+    ...(sensors.length > 0 && { sensors }),
   };
   return stringify(keys, { lineWidth: 0 });
 }
 
-function assetKeys({ category, ratedKw, values }: AssetFit, address: string): object {
+function nameOf(kind: string, address: string): string {
   const place = address.replace(/^\w+:\/\/(?:\/.*\/(?=.*\/))?|:502(?=\/)/g, '').replace(/[^\w.]+/g, '-');
+  return `${kind}-${place.slice(-(PLANT_BOUNDS.nameLength - kind.length - 1))}`;
+}
+
+function assetKeys({ category, ratedKw, values }: AssetFit, address: string): object {
   const seenKw = Math.min(Math.max(1, Math.ceil(Math.abs(values?.pKw ?? 0))), PLANT_BOUNDS.ratedKw);
   return {
-    name: `${category}-${place.slice(-(PLANT_BOUNDS.nameLength - category.length - 1))}`,
+    name: nameOf(category, address),
     category: remark(category, 'assumed: change it for another kind of machine'),
     rated_kw: ratedKw ?? remark(seenKw, 'REPLACE with the nameplate value: the device states no rating'),
   };

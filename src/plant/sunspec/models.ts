@@ -156,6 +156,9 @@ export const FLOAT_METER = {
   },
 } as const;
 
+/** In W/m², with no scale factor. Further sensors repeat these points. */
+export const IRRADIANCE = { ids: [302], points: { GHI: 2, POAI: 3, OTI: 6 } } as const;
+
 export const DER_MEASUREMENTS = {
   ids: [701],
   points: { InvSt: 4, W: 10, Var: 12, W_SF: 116, Var_SF: 119 },

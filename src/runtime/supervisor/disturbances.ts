@@ -29,7 +29,7 @@ export function disturbancesOf(changes: SiteChanges): string[] {
 
 function ofDevice({ role, name, effect }: Disturbance): string {
   if (role === 'meter') return 'The meter is looked for anew. The plant may be held lower until it answers.';
-  if (role === 'further-meter') {
+  if (role !== 'asset') {
     return effect === 'dropped'
       ? `The ${name} is no longer read.`
       : `The ${name} has no reading until it is found anew.`;
