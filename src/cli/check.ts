@@ -3,6 +3,7 @@ import { credentialWarnings } from '../config/credential-warnings.ts';
 import { draftDocument } from '../config/document.ts';
 import { ConfigError } from '../config/problem.ts';
 import { readText } from '../config/text.ts';
+import { fallbackWarnings } from '../site/fallback-warnings.ts';
 import { parseSiteText } from '../site/load-site.ts';
 import { siteSchema } from '../site/site-schema.ts';
 
@@ -10,9 +11,14 @@ import { siteSchema } from '../site/site-schema.ts';
 export async function check(file: string): Promise<number> {
   try {
     const text = await readText(file, linuxFiles);
-    const { settings } = await parseSiteText(text, { path: file, files: linuxFiles });
-    process.stdout.write(`${JSON.stringify(settings, undefined, 2)}\n`);
-    const warnings = await credentialWarnings(draftDocument(text, siteSchema, file), linuxFiles, Date.now());
+    const site = await parseSiteText(text, { path: file, files: linuxFiles });
+    process.stdout.write(`${JSON.stringify(site.settings, undefined, 2)}\n`);
+    const draft = draftDocument(text, siteSchema, file);
+    const ofAssets = fallbackWarnings(site).map(({ index, text: cause }) => {
+      const { line } = draft.findings.placeOf(['assets', index, 'profile']);
+      return `${file}, line ${line}: assets[${index}].profile: warning: ${cause}`;
+    });
+    const warnings = [...ofAssets, ...(await credentialWarnings(draft, linuxFiles, Date.now()))];
     for (const warning of warnings) process.stderr.write(`${warning}\n`);
     return 0;
   } catch (error) {
