@@ -30,10 +30,10 @@ function published(id) {
 
 const READ_AS = { enum16: 'uint16', bitfield16: 'uint16', sunssf: 'int16' };
 const definitions = Object.values(models).filter(({ ids }) => ids);
-// The reference files lack model 214. It shares its definition with 211-213 here.
+// The reference files lack model 302, and model 214, which shares its definition with 211-213 here.
 const checked = definitions
   .flatMap((definition) => definition.ids.map((id) => [id, definition]))
-  .filter(([id]) => id !== 214);
+  .filter(([id]) => id !== 214 && id !== 302);
 
 test.each(checked)("the offsets and types of model %i are the SunSpec Alliance's", (id, definition) => {
   const theirs = published(id);

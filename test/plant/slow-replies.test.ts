@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { battery, bench, derInverter, inverter, limit } from './bench.ts';
+import { sun2000, sungrow } from './profiles/rig.ts';
 
 const slowAsset = (ms) => (unit) => (unit === 1 ? 0 : ms);
 
@@ -39,6 +40,19 @@ test.each([
     expect((await watch(site, command, 20_000 + 100 * kw)).asset).toEqual(['good']);
   }
   expect(site.alarmCodes()).toEqual([]);
+});
+
+test.each([
+  ['huawei-sun2000', sun2000(), 40127],
+  ['sungrow-sg', sungrow(), 5007],
+])('a %s that takes 3 s is never silent under six commands a minute', async (profile, device, address) => {
+  const site = await bench({ assets: [device], asset: { profile }, replyMs: slowAsset(3000), meterApart: true });
+  expect((await watch(site, limit(60), 90_000)).asset).toEqual(['awaited', 'good']);
+  for (let turn = 0; turn < 30; turn++) {
+    const before = device.tables[3].get(address);
+    expect((await watch(site, limit(59 - turn), 10_000)).asset).toEqual(['good']);
+    expect(device.tables[3].get(address)).not.toBe(before);
+  }
 });
 
 test('a device that turns slow is found again, and is silent within 15 s once it stops', async () => {

@@ -9,14 +9,14 @@ import { positive, turned, within } from '../sunspec/values.ts';
 import { PointReader, type Values } from './points.ts';
 import { Reactive } from './reactive.ts';
 import type { WriteContext } from './register.ts';
-import { type Profile, takes } from './schema.ts';
+import { type Point, type Profile, takes } from './schema.ts';
 import { Sequence, type Targets } from './sequence.ts';
 import { type Scale, stepKwOf, targetOf } from './targets.ts';
 
 /** A logger's rating changes as its inverters come and go. */
 const READ_RATINGS_MS = 10_000;
-/** On a slow line they are read once in this many rounds. */
-const RATINGS_ROUNDS = 20;
+/** On a slow line one of them is read in this many rounds, so that no sample waits for them all. */
+const ROUNDS_PER_RATING = 20;
 const RATING_TOLERANCE = 0.1;
 /** Times the rating. It leaves room for overload, and none for a step that is ten times off. */
 const PLAUSIBLE_OVERLOAD = 1.5;
@@ -24,6 +24,10 @@ const PLAUSIBLE_OVERLOAD = 1.5;
 const SCALE_FAULT = 5;
 
 type Setting = 'max_kw' | 'max_kva' | 'max_kvar' | 'own_limiter';
+
+function settingsOf({ rating, own_limiter }: Profile): Partial<Record<Setting, Point>> {
+  return { ...rating, own_limiter };
+}
 
 /** An asset whose commands a profile lists. Its measurements are the profile's too, unless `measured` gives them. */
 export class ProfileAsset implements AssetDevice {
@@ -35,6 +39,7 @@ export class ProfileAsset implements AssetDevice {
   private readonly reactive: Reactive;
   private shown: Values<Setting> = {};
   private shownAtMs = -Infinity;
+  private ratingTurns = 0;
   private isSetUp = false;
   private override?: StorageOverride;
 
@@ -47,7 +52,7 @@ export class ProfileAsset implements AssetDevice {
     const { unit, profile } = context;
     this.identity = measured?.identity ?? { manufacturer: profile.manufacturer, model: profile.model };
     this.measurements = new PointReader<keyof Profile['read']>(unit, profile, profile.read, 'power_kw');
-    this.settingsReader = new PointReader(unit, profile, { ...profile.rating, own_limiter: profile.own_limiter });
+    this.settingsReader = new PointReader(unit, profile, settingsOf(profile));
     this.setup = new Sequence(profile.write.setup, context);
     this.power = new Sequence(profile.write.power, context);
     this.reactive = new Reactive(context, own);
@@ -63,8 +68,9 @@ export class ProfileAsset implements AssetDevice {
 
   async read(): Promise<AssetSample> {
     const { clock, profile, unit } = this.context;
-    if (clock.monotonicMs() - this.shownAtMs >= Math.max(READ_RATINGS_MS, RATINGS_ROUNDS * unit.roundMs))
-      await this.readRatings();
+    const slowMs = ROUNDS_PER_RATING * unit.roundMs;
+    if (clock.monotonicMs() - this.shownAtMs >= Math.max(READ_RATINGS_MS, slowMs))
+      await (slowMs > READ_RATINGS_MS ? this.readNextRating() : this.readRatings());
     const sample = await (this.measured?.read() ?? this.measure());
     this.override?.measured(sample.pKw);
     return {
@@ -108,6 +114,16 @@ export class ProfileAsset implements AssetDevice {
   private async readRatings(): Promise<void> {
     this.shownAtMs = this.context.clock.monotonicMs();
     this.shown = await this.settingsReader.read();
+  }
+
+  private async readNextRating(): Promise<void> {
+    const { clock, profile, unit } = this.context;
+    this.shownAtMs = clock.monotonicMs();
+    const points = Object.entries<Point | undefined>(settingsOf(profile)).filter(([, point]) => point);
+    const [name, point] = points[this.ratingTurns++ % points.length] ?? [];
+    if (name === undefined) return;
+    const { value } = await new PointReader(unit, profile, { value: point }).read();
+    this.shown = { ...this.shown, [name]: value };
   }
 
   private overrideKw(command: AssetCommand): number | undefined {

@@ -8,6 +8,8 @@ import { decode, encode, widthOf, type WordOrder } from './words.ts';
 
 const RETRY_REFUSED_MS = 1000;
 const LOSSES_BEFORE_ALARM = 3;
+/** On a slow line, a stored register is read back once in this many rounds. */
+const ROUNDS_PER_READ_BACK = 20;
 
 export interface WriteContext {
   readonly unit: ModbusUnit;
@@ -76,9 +78,10 @@ export class Register {
   }
 
   private async isStoredDue(target: Target): Promise<boolean> {
-    const { clock, profile, wear } = this.context;
+    const { clock, profile, unit, wear } = this.context;
     const isUrgent = (): boolean => this.held === undefined || (!this.holds(target) && !target.canWait(this.held));
-    const isStale = clock.monotonicMs() - this.knownAtMs >= profile.write.refresh_s * 1000;
+    const periodMs = Math.max(profile.write.refresh_s * 1000, ROUNDS_PER_READ_BACK * unit.roundMs);
+    const isStale = clock.monotonicMs() - this.knownAtMs >= periodMs;
     if (this.held !== undefined && isUrgent() && this.losses === 0) return true;
     if (isStale) await this.readBack();
     if (this.holds(target)) return false;
