@@ -6,6 +6,8 @@ const THINKING_MS = 1000;
 const REQUESTS_PER_COMMAND = 3;
 /** A write that was lost shows only when it is read back. */
 const READ_BACK_MS = 1000;
+/** Until then, and some of its replies later, a device that has fallen silent cannot be told from a slow one. */
+const MISSING_MS = 5000;
 /** After a lost connection a device's map is walked again, since it may have moved. */
 const RECONNECT_MS = 3000;
 const REQUESTS_PER_SEARCH = 20;
@@ -23,6 +25,7 @@ export function delaysOf({ physics, site, pace }, slowMs = 0) {
     return {
       commandMs: (asset.earlyWrite === 'lost' ? 2 * writeMs + READ_BACK_MS : writeMs) + deadTimeMs,
       readingMs: dataAgeMs + refreshMs + pace.assetPollMs + REQUESTS_PER_COMMAND * replyMs,
+      missingMs: MISSING_MS + REQUESTS_PER_COMMAND * replyMs,
       searchMs: RECONNECT_MS + REQUESTS_PER_SEARCH * replyMs,
       lagMs: LAGS * lagMs,
       returnMs: minOffMs + 100_000 / rampPercentPerS + LAGS * lagMs,
@@ -38,6 +41,7 @@ export function delaysOf({ physics, site, pace }, slowMs = 0) {
     commandMs,
     /** The same from a change that must first be measured. */
     feedbackMs: commandMs + Math.max(meterMs, most('readingMs')),
+    missingMs: most('missingMs'),
     lagMs: most('lagMs'),
     /** From off to full power. */
     returnMs: most('returnMs'),

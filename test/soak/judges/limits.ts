@@ -7,8 +7,6 @@ import { WatchedAsset } from './watched-asset.ts';
 const DRAIN = 0.005;
 /** It holds the site's rating for this long. */
 const ACCOUNT_MS = 500;
-/** Until then, a device that has fallen silent cannot be told from a slow one. */
-const MISSING_MS = 5000;
 /** A controller waits this long for the answer to a frame that was destroyed. */
 const LOST_FRAME_MS = 1000;
 /** The most that the fault of slow devices adds to a reply. */
@@ -74,8 +72,8 @@ export class LimitJudge {
     const lostFrame = nowMs - wire.modbusDamagedAtMs < LOST_FRAME_MS;
     this.#assets.forEach((asset, index) => asset.step(nowMs, isSteered && !lostFrame, delays.assets[index]));
     const isOutOfReach = this.#assets.some((asset) => asset.isOutOfReach);
-    if (isOutOfReach || !plant.device('meter').answers) this.#missedUntilMs = nowMs + MISSING_MS + delays.feedbackMs;
-    const missingMs = nowMs < this.#missedUntilMs ? MISSING_MS : 0;
+    if (isOutOfReach || !plant.device('meter').answers) this.#missedUntilMs = nowMs + delays.missingMs + delays.feedbackMs;
+    const missingMs = nowMs < this.#missedUntilMs ? delays.missingMs : 0;
     for (const account of this.#accounts) account.step(nowMs, delays, missingMs);
   }
 }
