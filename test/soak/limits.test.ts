@@ -78,6 +78,11 @@ test('an asset out of reach excuses its own power, and not that of the others', 
   expect(judged(QUICK, () => [500, 200], silent).failedAtS).toBeLessThan(20);
 });
 
+test('an asset that trips on its way down does not hurry the other', () => {
+  const tripping = (s, { physics }) => (physics.machine('a').running = s < 5);
+  expect(judged(GRID_CODE, () => [0, 400], tripping).unforcedKwh).toBe(0);
+});
+
 test('a limit must outlast the controller', () => {
   const off = (s, { controller }) => (controller.machine.running = s < 30);
   expect(judged(QUICK, () => both(400), off).failedAtS).toBeUndefined();

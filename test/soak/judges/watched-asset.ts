@@ -67,9 +67,14 @@ export class WatchedAsset {
     return this.isStorage ? -Math.min(clamp(ownKw, minKw, maxKw), maxChargeKw) : Math.min(availableKw, -minKw);
   }
 
-  /** Weather moves an asset only as far as its limit lets it. One that forgot its limit is all weather. */
+  /**
+   * Weather moves an asset only as far as its limit lets it, and one that forgot its limit rises by itself.
+   * What it loses above its limit was on its way down anyway, and is no relief for the others.
+   */
   #weatherKw(before, now) {
-    if (this.#held?.forgot) return now.outputKw - before.outputKw;
-    return Math.max(now.outputKw - before.availableKw, 0) - Math.max(before.outputKw - now.availableKw, 0);
+    const riseKw = now.outputKw - (this.#held?.forgot ? before.outputKw : before.availableKw);
+    const { command, ratedKw } = this.machine;
+    const withinLimitKw = Math.min(before.outputKw, -command.minKw < ratedKw ? -command.minKw : Infinity);
+    return Math.max(riseKw, 0) - Math.max(withinLimitKw - now.availableKw, 0);
   }
 }
