@@ -3,7 +3,13 @@ import { FOLDERS } from '../../../src/service/history/journals.ts';
 import { storedSeconds } from '../../../src/service/history/seconds.ts';
 import { SampleLedger } from './sample-ledger.ts';
 
-const SERIES = { name: 'the history', periodMs: 1000, readingAgeMs: 5000, unwrittenMs: HISTORY_BOUNDS.blockMs + 1000 };
+const SERIES = {
+  name: 'the history',
+  periodMs: 1000,
+  readingAgeMs: 5000,
+  slowLineAgeMs: 15_000,
+  unwrittenMs: HISTORY_BOUNDS.blockMs + 1000,
+};
 /** Age is counted in recorded time, which outages and clock steps put out of step with true time. */
 const RETENTION_SLACK = 0.1;
 

@@ -72,7 +72,8 @@ export class LimitJudge {
     const lostFrame = nowMs - wire.modbusDamagedAtMs < LOST_FRAME_MS;
     this.#assets.forEach((asset, index) => asset.step(nowMs, isSteered && !lostFrame, delays.assets[index]));
     const isOutOfReach = this.#assets.some((asset) => asset.isOutOfReach);
-    if (isOutOfReach || !plant.device('meter').answers) this.#missedUntilMs = nowMs + delays.missingMs + delays.feedbackMs;
+    if (isOutOfReach || !plant.device('meter').answers)
+      this.#missedUntilMs = nowMs + delays.missingMs + delays.feedbackMs;
     const missingMs = nowMs < this.#missedUntilMs ? delays.missingMs : 0;
     for (const account of this.#accounts) account.step(nowMs, delays, missingMs);
   }

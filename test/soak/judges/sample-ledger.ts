@@ -17,7 +17,8 @@ const DISK_FAULTS = ['full disk', 'failing disk', 'slow disk'];
 
 /**
  * What one series of samples may hold and must hold, for each instant of the controller's clock.
- * `readingAgeMs` is the oldest reading that a sample may use, and `unwrittenMs` how long a sample may wait for the disk.
+ * `readingAgeMs` is the oldest reading that a sample may use, `slowLineAgeMs` the same while replies take seconds,
+ * and `unwrittenMs` how long a sample may wait for the disk.
  */
 export class SampleLedger {
   /** Samples that were due and came. */
@@ -105,7 +106,9 @@ export class SampleLedger {
     const isNew = !this.#instants.has(instantMs);
     this.#present = this.#instantAt(instantMs, nowMs);
     this.#present.reachedMs = nowMs;
-    const oldestMs = nowMs - this.#series.readingAgeMs - TRAVEL_MS;
+    const { readingAgeMs, slowLineAgeMs = readingAgeMs } = this.#series;
+    const isSlowLine = this.#world.faults.suffered(['stalled devices'], slowLineAgeMs);
+    const oldestMs = nowMs - (isSlowLine ? slowLineAgeMs : readingAgeMs) - TRAVEL_MS;
     while (this.#shown[0]?.nowMs < oldestMs) this.#shown.shift();
     for (const { kw } of this.#shown) widen(this.#present, kw);
     const isReadable = nowMs > this.#owesFromMs && !this.#world.faults.suffered(NO_SURE_READING, RECOVERY_MS);

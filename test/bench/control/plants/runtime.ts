@@ -27,7 +27,9 @@ export async function judgeRuntime(plant, ideal) {
   const { clock, network, physics } = world;
   const rtu = new FluviusRtu({ clock, network: network.host(OPERATOR_IP), endpoint: { host: KOPPEL_IP, port: PORT } });
   const loop = { nowMs: 0, physics, decision: undefined, writes: (name) => writes.get(name).count };
-  const [ledger, conduct] = [new Ledger(plant, physics), new Conduct(plant, loop)];
+  // The SunSpec driver reads no available power, so the books are judged as having no reference.
+  const tags = { ...plant.tags, reference: plant.tags.reference.replace('device', 'none') };
+  const [ledger, conduct] = [new Ledger(plant, physics), new Conduct({ ...plant, tags }, loop)];
   const answers = [];
   while (loop.nowMs < plant.durationMs) {
     if (ledger.truth.follow(loop.nowMs) && loop.nowMs > 0) answers.push(send(rtu, plant, ledger.truth.order));
