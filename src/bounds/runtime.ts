@@ -21,6 +21,16 @@ export const RUNTIME_BOUNDS = {
   unwrittenLogBytes: 1_048_576,
   /** How long curtailed energy goes unsaved, and so the most that a power cut loses of the count. */
   unsavedEnergyMs: 900_000,
+  /** How long after a change the release ramps and off timers are saved. */
+  rampsSaveAfterMs: 2000,
+  /** The shortest time between two such saves, to spare the flash. */
+  rampsSaveEveryMs: 30_000,
+  /** The shortest time between two saves of what the controller has learned. A change of limit asks for one. */
+  learnedSaveEveryMs: 300_000,
+  /** The longest time between them. */
+  unsavedLearnedMs: 1_800_000,
+  /** The assets in one record of what was learned. */
+  assetsPerLearnedRecord: 50,
   /** Pairs of source and reason that are counted apart; further reasons are counted together. */
   curtailmentReasons: 200,
   /** How many boots are remembered, with their causes. */

@@ -1,35 +1,38 @@
-import { limitDirection, type Limit } from './active-power.ts';
-import type { AssetView } from './asset-view.ts';
-import { estimateAvailable, type Availability } from './available-power.ts';
-import type { Constraint, Direction } from './constraint.ts';
+import { grantWishes, WISH } from './allocation/ems-limits.ts';
+import type { Cap } from './allocation/situation.ts';
+import { bandOf, causeOf, conditionOf } from './asset-report.ts';
+import { estimateAvailable } from './available/available-power.ts';
+import { sunHeight } from './available/sun.ts';
+import type { Constraint, Direction, Origin } from './constraint.ts';
 import { contractConstraints } from './contract.ts';
 import { tightest, type Envelope } from './envelope.ts';
-import { fallbackFraction } from './fallback.ts';
-import { told } from './follower.ts';
-import { grantWishes } from './grant-wishes.ts';
-import { followLocalCurves, type LocalState } from './local-curve.ts';
-import { observeSite, type SiteView } from './observe-site.ts';
-import { regulateReactive, type ReactiveState } from './reactive-power.ts';
+import { flowKw, leadingDirection } from './estimator/asset-estimate.ts';
+import { dataAgeOf, horizonMs, observeSite, type SiteEstimate } from './estimator/estimator.ts';
+import { followLoad, forecast } from './estimator/forecast.ts';
+import { chooseFallbacks, fallbackKw } from './fallback.ts';
+import { followFrequency } from './frequency.ts';
+import { invariant } from './invariant.ts';
+import { limitAssets } from './limit-assets.ts';
+import { rampLimits, type RampedLimits } from './ramped-limit.ts';
+import { sumOf } from './range.ts';
+import { followLocalCurves } from './reactive/local-curve.ts';
+import { commandKvar, regulateReactive, type ReactiveState } from './reactive/reactive-power.ts';
+import { activeRoomKw } from './reactive/reactive-source.ts';
 import { valueOf, type PlantReadings } from './reading.ts';
-import { rampAllowance, type Allowance } from './release-ramp.ts';
 import { canConsume, canProduce } from './site.ts';
 import type { AssetSnapshot, Snapshot } from './snapshot.ts';
+import { retuned, type ControlState } from './state.ts';
 import type { Tuning } from './tuning.ts';
 import type { Wishes } from './wish.ts';
 
-export interface ControlState {
-  readonly atMs?: number;
-  readonly site?: SiteView;
-  readonly allowances?: Record<Direction, Allowance>;
-  readonly local?: LocalState;
-  readonly reactive?: ReactiveState;
-  readonly available: readonly (Availability | undefined)[];
-}
+export { INITIAL_STATE, type ControlState } from './state.ts';
 
 export interface ControlInputs extends PlantReadings {
   readonly nowMs: number;
-  /** Only tells where the sun stands. No limit depends on it. */
+  /** Only tells where the sun stands. */
   readonly wallMs: number;
+  /** Then silent solar counts for its rating at night too. */
+  readonly isClockInDoubt?: boolean;
   readonly constraints: readonly Constraint[];
   readonly wishes: Wishes;
   readonly probe?: Probe;
@@ -46,60 +49,119 @@ export interface Probe {
 export interface Decision extends Pick<Snapshot, 'meter' | 'assets' | 'envelope'> {
   /** Storage still holds a limit for assets that are on their way down. A stop waits for this to end. */
   readonly handingOver: boolean;
+  /** The period of an oscillation that was found and damped within the last hour. */
+  readonly oscillationMs?: number;
 }
 
-const STOPPING = { quality: 'lost', cause: 'Koppel is stopping' } as const;
-
-export const INITIAL_STATE: ControlState = { available: [] };
+const OSCILLATION_REPORTED_MS = 3_600_000;
+/** Q(U) follows a voltage that is smoothed over at least this many times the loop's delay. */
+const VOLTAGE_SMOOTHING = 3;
 
 /** One cycle's decision. Pure: the same state and inputs always give the same result. */
-export function decide(state: ControlState, inputs: ControlInputs, tuning: Tuning): [ControlState, Decision] {
-  const { nowMs } = inputs;
+export function decide(earlier: ControlState, inputs: ControlInputs, tuning: Tuning): [ControlState, Decision] {
+  const { nowMs, wallMs, stopping = false } = inputs;
+  const state = retuned(earlier, tuning, nowMs);
   const elapsedMs = nowMs - (state.atMs ?? nowMs);
-  const site = observeSite(state.site, inputs.stopping ? { ...inputs, meter: STOPPING } : inputs, nowMs, tuning);
-  const { meter } = site;
+
+  const frequency = followFrequency(state.frequency, valueOf(inputs.meter)?.frequencyHz, state.site.assets, nowMs);
+  const isDisturbed = frequency !== undefined;
+  const [course, site] = followLoad(state.course, observeSite(state.site, inputs, tuning, isDisturbed), nowMs, tuning);
+  const [potentials, available] = estimateAvailable(state.potentials, site.assets, {
+    nowMs,
+    wallMs,
+    sensors: inputs.sensors,
+    isDisturbed,
+  });
+  const meter = valueOf(site.meter);
 
   const asked = tightest(inputs.constraints);
-  const local = tuning.localCurves && followLocalCurves(state.local, tuning.localCurves, valueOf(meter), elapsedMs);
+  const local =
+    tuning.localCurves &&
+    followLocalCurves(state.local, tuning.localCurves, meter, elapsedMs, VOLTAGE_SMOOTHING * horizonMs(site, tuning));
   const netQ = asked.netQ ?? local?.target;
-  const netKvar = Math.max(Math.abs(valueOf(meter)?.qKvar ?? 0), Math.abs(reachableKvar(netQ?.kvar ?? 0, tuning)));
-  const envelope = { ...tightest([...contractConstraints(tuning, netKvar), ...inputs.constraints]), netQ };
-  const allowances = {
-    production: rampAllowance(state.allowances?.production, envelope, 'production', elapsedMs, tuning),
-    consumption: rampAllowance(state.allowances?.consumption, envelope, 'consumption', elapsedMs, tuning),
+  const targetKvar = reachableKvar(netQ?.kvar ?? 0, tuning);
+  const contract = contractConstraints(tuning, Math.max(Math.abs(meter?.qKvar ?? 0), Math.abs(targetKvar)));
+  const envelope = { ...tightest(contract.concat(inputs.constraints)), netQ };
+  const limits = {
+    production: rampLimits(state.limits?.production, envelope, 'production', elapsedMs, tuning),
+    consumption: rampLimits(state.limits?.consumption, envelope, 'consumption', elapsedMs, tuning),
   };
 
-  const { views, limits } = limitActivePower(site, inputs, envelope, allowances, tuning);
-  const targetKvar = reachableKvar(netQ?.kvar ?? 0, tuning);
-  const reactive = netQ && regulateReactive(state.reactive, { nowMs, targetKvar, meter, views }, tuning);
-  const available = estimateAvailable(state.available, site.assets, { wallMs: inputs.wallMs, elapsedMs });
+  const reactive = netQ && regulateReactive(state.reactive, site, targetKvar, nowMs, tuning);
+  const caps = capsOf(inputs, { site, course, reactive }, asked.netQ, limits.consumption, tuning);
+  const sun = inputs.isClockInDoubt ? undefined : sunHeight(wallMs);
+  const terms = {
+    nowMs,
+    tuning,
+    site,
+    stopping,
+    available,
+    sun,
+    course,
+    frequency,
+    limits,
+    caps,
+    forbidsAbsorbing: envelope.forbidsAbsorbing,
+  };
+  const { assets: estimates, allotments, switches } = limitAssets(state, terms);
+  const told = {
+    ...site,
+    assets: estimates,
+    learned: reactive ? { ...site.learned, ages: reactive.ages } : site.learned,
+  };
+  const fallbacks = chooseFallbacks(state.fallbacks, asked, told, tuning);
 
-  const fallback = fallbackFraction(asked, tuning);
-  const assets = views.map(({ asset, reading }, index): AssetSnapshot => {
-    const [production, consumption] = [limits.production[index], limits.consumption[index]];
-    const { minKw, maxKw } = bandOf(production?.kw ?? 0, consumption?.kw ?? 0);
-    const fallbackKw = canConsume(asset) ? undefined : fallback * asset.ratedKw;
-    const heldBy = production?.heldBy ?? consumption?.heldBy;
-    const capKw = canConsume(asset) ? Infinity : (inputs.probe?.capsKw?.get(asset.name) ?? Infinity);
-    const probeKvar = asked.netQ ? undefined : inputs.probe?.kvar?.get(asset.name);
-    const qKvar = probeKvar ?? reactive?.givers[index]?.askedKvar;
+  const assets = estimates.map((estimate, index): AssetSnapshot => {
+    const { asset, reading } = estimate;
+    const source = reactive?.sources[index];
+    const qKvar = (asked.netQ ? undefined : inputs.probe?.kvar?.get(asset.name)) ?? (source && commandKvar(source));
+    const { minKw, maxKw } = bandOf(estimate);
+    const { state: assetState, overrunKw, learned } = conditionOf(estimate, dataAgeOf(site, asset, tuning));
+    const availability = available[index];
     return {
       asset,
-      state: reading.quality !== 'good' ? 'unknown' : heldBy ? 'limited' : 'free',
-      learned: {},
+      state: assetState,
+      learned,
       reading,
-      command: { minKw: Math.max(minKw, 0 - capKw), maxKw, qKvar, fallbackKw },
-      heldBy,
-      availability:
-        available[index] &&
-        (heldBy ? { basis: 'last-output', quality: 'rough' } : { basis: 'own-output', quality: 'measured' }),
-      overrunKw: Math.max(production?.overrunKw ?? 0, consumption?.overrunKw ?? 0),
-      availableKw: available[index]?.kw,
+      command: { minKw, maxKw, qKvar, fallbackKw: fallbackKw(estimate, fallbacks) },
+      heldBy: causeOf(estimate, allotments[leadingDirection(estimate)][index], state.causes[index]),
+      overrunKw,
+      availableKw: availability?.kw,
+      availability: availability && { basis: availability.basis, quality: availability.quality },
     };
   });
+  for (const asset of assets) checkCommand(asset, envelope);
+
+  const found = course.oscillation?.found;
+  const productionCaps = allotments.production.map(
+    (allotment) => allotment && { kw: allotment.kw, origin: allotment.origin },
+  );
+  const causes = assets.map(({ heldBy }) => heldBy);
   return [
-    { atMs: nowMs, site: { ...site, assets: views }, allowances, local, reactive, available },
-    { meter, assets, envelope, handingOver: false },
+    {
+      atMs: nowMs,
+      tuning,
+      site: told,
+      course,
+      limits,
+      frequency,
+      local,
+      reactive,
+      fallbacks,
+      potentials,
+      switches,
+      caps: productionCaps,
+      causes,
+    },
+    {
+      meter: site.meter,
+      assets,
+      envelope,
+      handingOver: [...allotments.production, ...allotments.consumption].some(
+        (allotment) => allotment?.isHandingOver === true,
+      ),
+      oscillationMs: found && nowMs - found.atMs < OSCILLATION_REPORTED_MS ? 2 * found.halfPeriodMs : undefined,
+    },
   ];
 }
 
@@ -108,43 +170,50 @@ function reachableKvar(kvar: number, { capacityKva = Infinity }: Tuning): number
   return Math.sign(kvar) * Math.min(Math.abs(kvar), capacityKva);
 }
 
-function limitActivePower(
-  site: SiteView,
-  { nowMs, wishes }: ControlInputs,
-  envelope: Envelope,
-  allowances: Record<Direction, Allowance>,
+/** The limits on single assets: the EMS's, a probe's, and the P that gives way to an operator's Q. */
+function capsOf(
+  { wishes, probe }: ControlInputs,
+  { site, course, reactive }: { site: SiteEstimate; course: ControlState['course']; reactive?: ReactiveState },
+  operatorQ: Origin | undefined,
+  offtake: RampedLimits,
   tuning: Tuning,
-): { views: readonly AssetView[]; limits: Record<Direction, (Limit | undefined)[]> } {
-  const { remainder } = site;
+): Record<Direction, Map<string, Cap>> {
   const wished = grantWishes(wishes, site.assets, () => {
-    const loadsKw = site.assets.reduce((sum, view) => sum + (canProduce(view.asset) ? 0 : view.pKw), 0);
-    return (remainder?.most ?? tuning.peakLoadKw) + loadsKw + tuning.marginKw - allowances.consumption.net.kw;
+    const loadsKw = sumOf(site.assets, (estimate) =>
+      canProduce(estimate.asset) ? 0 : flowKw(estimate, 'consumption'),
+    );
+    return (
+      (forecast(site, course, 'consumption')?.plannedKw ?? tuning.peakLoadKw) +
+      loadsKw +
+      tuning.marginKw -
+      offtake.net.kw
+    );
   });
-
-  // Consumption goes first: what the loads may still draw decides how much production fits.
-  let views = site.assets;
-  const limits: Record<Direction, (Limit | undefined)[]> = { production: [], consumption: [] };
-  for (const direction of ['consumption', 'production'] as const) {
-    const mayReverse = remainder !== undefined && !(direction === 'production' && envelope.forbidsAbsorbing);
-    const allowance = allowances[direction];
-    const situation = { direction, nowMs, allowance, views, remainder, mayReverse, wishedKw: wished[direction] };
-    const byView = limitDirection(situation, tuning);
-    limits[direction] = views.map((view) => byView.get(view));
-    views = views.map((view, index) => tell(view, direction, limits[direction][index], nowMs));
-  }
-  return { views, limits };
-}
-
-function tell(view: AssetView, direction: Direction, limit: Limit | undefined, nowMs: number): AssetView {
-  const follower = limit ? told(view[direction], view.asset, limit.kw, nowMs) : view[direction];
-  if (follower === view[direction]) return view;
-  return direction === 'production' ? { ...view, production: follower } : { ...view, consumption: follower };
-}
-
-/** Should the two cross, a limit beats being driven: the band becomes the point nearest zero. */
-function bandOf(productionKw: number, consumptionKw: number): { minKw: number; maxKw: number } {
-  return {
-    minKw: Math.min(0 - productionKw, Math.max(consumptionKw, 0)),
-    maxKw: Math.max(consumptionKw, Math.min(0 - productionKw, 0)),
+  const caps = { production: new Map<string, Cap>(), consumption: new Map<string, Cap>() };
+  const lower = (direction: Direction, name: string, kw: number, origin?: Origin): void => {
+    if (kw < (caps[direction].get(name)?.kw ?? Infinity)) caps[direction].set(name, { kw, origin });
   };
+  for (const direction of ['production', 'consumption'] as const) {
+    for (const [name, kw] of wished[direction]) lower(direction, name, kw, WISH);
+    for (const source of operatorQ ? (reactive?.sources ?? []) : []) {
+      if (source) lower(direction, source.estimate.asset.name, activeRoomKw(source), operatorQ);
+    }
+  }
+  for (const { asset, gain } of probe?.capsKw ? site.assets : []) {
+    // A probe tests the device's own scale, so it reaches the device as it is.
+    if (!canConsume(asset)) lower('production', asset.name, gain.value * (probe?.capsKw?.get(asset.name) ?? Infinity));
+  }
+  return caps;
+}
+
+function checkCommand({ asset, command: { minKw, maxKw, qKvar = 0 } }: AssetSnapshot, { stops }: Envelope): void {
+  invariant(Number.isFinite(minKw + maxKw + qKvar) && minKw <= maxKw, 'a command is a band of finite numbers');
+  invariant(
+    minKw >= 0 || (canProduce(asset) && !stops.production),
+    'only a producer outside an emergency stop may produce',
+  );
+  invariant(
+    maxKw <= 0 || (canConsume(asset) && !stops.consumption),
+    'only a consumer outside an emergency stop may consume',
+  );
 }

@@ -7,17 +7,14 @@ export function clamp(value: number, low: number, high: number): number {
   return Math.min(Math.max(value, low), high);
 }
 
-export function spanning(a: Range, b: Range): Range {
-  return { low: Math.min(a.low, b.low), high: Math.max(a.high, b.high) };
+export function sumOf<Item>(items: readonly Item[], of: (item: Item) => number): number {
+  let sum = 0;
+  for (const item of items) sum += of(item);
+  return sum;
 }
 
-/**
- * Updates a belief about `measured - cause`, where the cause is only known to lie in a range because it
- * acts with an unknown delay. The belief moves no further than the measurement forces it to, so a command
- * still on its way is never mistaken for a disturbance. That is why the loops need no gains.
- */
-export function reconcile(belief: number, measured: number, cause: Range): number {
-  return clamp(belief, measured - cause.high, measured - cause.low);
+export function spanning(a: Range, b: Range): Range {
+  return { low: Math.min(a.low, b.low), high: Math.max(a.high, b.high) };
 }
 
 interface Slice extends Range {

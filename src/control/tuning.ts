@@ -1,11 +1,13 @@
-import type { LocalCurves } from './local-curve.ts';
+import type { LocalCurves } from './reactive/local-curve.ts';
 import type { AssetRating, SiteRatings } from './site.ts';
 
 export interface AssetTuning extends AssetRating {
   readonly ratedKvar: number;
   /** The lowest is reduced first. */
   readonly priority: number;
-  /** The longest from a command to its measured effect. */
+  /** Its profile and address. What is learned belongs to the device, whatever its name. */
+  readonly device: string;
+  /** A hint: the longest from a command to its measured effect. It can only widen what is assumed. */
   readonly responseMs: number;
   /** It runs at this or more, or not at all. */
   readonly minRunKw: number;
@@ -14,11 +16,11 @@ export interface AssetTuning extends AssetRating {
   readonly socMaxPercent: number;
 }
 
-/** All that the controller knows of a site in advance. It has no gains: only upper bounds on delays. */
+/** All that the controller knows of a site in advance. It has no gains. */
 export interface Tuning extends SiteRatings {
   readonly assets: readonly AssetTuning[];
   readonly totalRatedKw: number;
-  /** The most that the meter's value lags the assets' own. */
+  /** A hint: the most that the meter's value lags the assets' own. */
   readonly meterDelayMs: number;
   /** The fraction of `totalRatedKw` by which a lifted limit opens. */
   readonly releasePerMs: number;

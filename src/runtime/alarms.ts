@@ -25,7 +25,16 @@ export const ASSET_NOT_FOLLOWING: AlarmKind = {
   code: 'asset-not-following',
   severity: 'fault',
   meaning: 'An asset accepts its limit and stays beyond it. The other assets make up for it as far as they can.',
-  remedy: 'Enable remote control on the device and turn off rival schedules. For a slow one, raise its response_s.',
+  remedy:
+    'Enable remote control on the device and turn off rival schedules. If it takes over 15 s to begin, set its response_s.',
+};
+
+export const CONTROL_OSCILLATING: AlarmKind = {
+  code: 'control-oscillating',
+  severity: 'warning',
+  meaning:
+    'The plant swung around its limit within the last hour. Koppel has damped that by allowing for older readings.',
+  remedy: 'Look for a meter or a logger whose values are very late, or for another controller on the same plant.',
 };
 
 export const BREAKER_CONTACT_FAILED: AlarmKind = {

@@ -1,6 +1,6 @@
 import type { Clock } from '../../hal/clock.ts';
 import type { Constraint } from '../control/constraint.ts';
-import { decide, INITIAL_STATE, type ControlInputs } from '../control/decide.ts';
+import { decide, INITIAL_STATE, type ControlInputs, type ControlState, type Decision } from '../control/decide.ts';
 import type { Snapshot } from '../control/snapshot.ts';
 import type { Tuning } from '../control/tuning.ts';
 import type { Wishes } from '../control/wish.ts';
@@ -10,6 +10,7 @@ import type { InterfaceStatus } from '../grid/grid-interface.ts';
 import type { HistoryRecorder } from '../service/history/recorder.ts';
 import { AlarmScope } from './alarm-scope.ts';
 import { raiseControlAlarms } from './control-alarms.ts';
+import type { ControlMemory } from './control-memory.ts';
 import type { CurtailmentCounter } from './curtailment-counter.ts';
 import type { Equipment } from './equipment.ts';
 import { modeOf, type Mode } from './mode.ts';
@@ -28,6 +29,7 @@ export interface CycleParts {
   readonly withOverrides?: (live: Requests, previous: Snapshot | undefined) => Requests;
   readonly equipment: Equipment;
   readonly curtailment: CurtailmentCounter;
+  readonly memory: ControlMemory;
   readonly history: HistoryRecorder;
 }
 
@@ -41,10 +43,11 @@ export class Cycle {
   stopping = false;
   handingOver = false;
   /** All that the controller remembers. It lasts as long as the process, through every commit. */
-  private state = INITIAL_STATE;
+  private state: ControlState;
   private readonly controlAlarms: AlarmScope;
 
   constructor(private parts: CycleParts) {
+    this.state = parts.memory.recall(parts.tuning);
     this.controlAlarms = new AlarmScope(parts);
   }
 
@@ -71,11 +74,10 @@ export class Cycle {
   }
 
   private control(): void {
-    const { clock, tuning, equipment, operators, curtailment } = this.parts;
+    const { equipment, operators, curtailment, memory } = this.parts;
     const { plant, breakers, leds } = equipment;
     const inputs = this.freeze();
-    const [state, decision] = decide(this.state, inputs, tuning);
-    this.state = state;
+    const decision = this.decide(inputs);
     this.handingOver = decision.handingOver;
 
     for (const breaker of breakers) breaker.follow(decision.envelope);
@@ -89,20 +91,30 @@ export class Cycle {
       balancing: operators.ems?.balancing() ?? new Map(),
       monotonicMs: inputs.nowMs,
       wallMs: inputs.wallMs,
-      clockSynchronised: clock.sync().synchronised,
+      clockSynchronised: !inputs.isClockInDoubt,
       curtailed: curtailment.count(decision.assets, inputs.nowMs),
     };
+    memory.follow(this.state, inputs.nowMs);
     // The cycles of a stop that need not wait show nothing that happened.
     const shown = !this.stopping || this.handingOver;
     if (shown) {
       this.tell(this.snapshot);
-      raiseControlAlarms(inputs, this.snapshot, this.controlAlarms);
+      raiseControlAlarms(inputs, decision, this.controlAlarms);
     }
     const awaitingDevices = [inputs.meter, ...inputs.assets].some(({ quality }) => quality === 'awaited');
     const interfaces = this.interfaceStatus();
     this.enter(modeOf({ stopping: this.stopping, awaitingDevices, meter: decision.meter, interfaces }));
     leds.cycleCompleted(interfaces);
     this.parts.history.observe(shown ? this.snapshot : undefined, this.mode);
+  }
+
+  /** A fault in the controller must not repeat for ever, so the next cycle starts from its assumptions, on the same ramps. */
+  private decide(inputs: ControlInputs): Decision {
+    const earlier = this.state;
+    this.state = { ...INITIAL_STATE, limits: earlier.limits };
+    const [state, decision] = decide(earlier, inputs, this.parts.tuning);
+    this.state = state;
+    return decision;
   }
 
   private freeze(): ControlInputs {
@@ -120,6 +132,7 @@ export class Cycle {
     return {
       nowMs: clock.monotonicMs(),
       wallMs: clock.wallMs(),
+      isClockInDoubt: !clock.sync().synchronised,
       ...plant.readings(),
       ...requests,
       constraints: [...requests.constraints, ...breakers.flatMap((breaker) => breaker.constraints())],

@@ -10,6 +10,7 @@ import { HistoryRecorder } from '../service/history/recorder.ts';
 import type { Site } from '../site/load-site.ts';
 import { ratingsOf, tuningOf } from '../site/tuning.ts';
 import { recordBoot, type Boot } from './boot-record.ts';
+import { ControlMemory } from './control-memory.ts';
 import { CurtailmentCounter } from './curtailment-counter.ts';
 import { Cycle, type CycleParts } from './cycle.ts';
 import { Equipment } from './equipment.ts';
@@ -91,9 +92,10 @@ export async function startRuntime(first: Site, machine: Hal, log: Log, supervis
   }
 
   const starting = operators.follow(site.settings);
-  const [boot, curtailment] = await Promise.all([
+  const [boot, curtailment, memory] = await Promise.all([
     supervision ? undefined : recordBoot(machine, log, alarms),
     CurtailmentCounter.open({ storage, log, alarms }),
+    ControlMemory.open({ storage, clock, log, alarms }, site.settings.assets.length),
     starting,
   ]).catch(async (error: unknown) => {
     // Those that did start must give up their ports, or no other site file could have them.
@@ -115,6 +117,7 @@ export async function startRuntime(first: Site, machine: Hal, log: Log, supervis
     withOverrides: supervision?.withOverrides,
     equipment,
     curtailment,
+    memory,
     history,
   });
 
@@ -169,7 +172,7 @@ export async function startRuntime(first: Site, machine: Hal, log: Log, supervis
       const feeding = clock.every(RUNTIME_BOUNDS.cycleMs, feedWatchdog);
       await equipment.deliver(how, hurry).finally(() => feeding.cancel());
       equipment.close();
-      await Promise.all([curtailment.close(), history.close(how === 'handover')]);
+      await Promise.all([curtailment.close(), memory.close(), history.close(how === 'handover')]);
       if (boot) {
         await boot.noteOrderlyStop();
         equipment.hal.watchdog.release();

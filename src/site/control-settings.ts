@@ -43,14 +43,16 @@ export const controlSettings = z.strictObject({
     .min(1)
     .max(600)
     .default(8)
-    .describe('The longest that an asset takes from a new limit to measuring it. The default suits dead times to 3 s.'),
+    .describe(
+      'A hint: how long an asset takes to show a new limit. Koppel learns this, and needs the hint only above 15 s.',
+    ),
   meter_delay_s: z
     .number()
     .min(0.1)
     .max(30)
     .default(1.5)
     .describe(
-      "The most that the meter's value lags the assets' own. The default suits a meter that updates each second.",
+      "A hint: how far the meter's value lags the assets' own. Koppel learns this, and needs the hint only above 9 s.",
     ),
   release_percent_per_s: z
     .number()

@@ -1,4 +1,4 @@
-import type { LocalCurves } from '../control/local-curve.ts';
+import type { LocalCurves } from '../control/reactive/local-curve.ts';
 import { canProduce, totalRatedKw, type Category, type SiteRatings } from '../control/site.ts';
 import type { AssetTuning, Tuning } from '../control/tuning.ts';
 import type { SiteSettings } from './site-schema.ts';
@@ -35,6 +35,7 @@ export function tuningOf(settings: SiteSettings): Tuning {
     name: asset.name,
     category: asset.category,
     ratedKw: asset.rated_kw,
+    device: JSON.stringify([asset.profile, asset.modbus]),
     ratedKvar: asset.rated_kvar ?? asset.rated_kw * DEFAULT_KVAR_PER_KW,
     priority: asset.priority ?? DEFAULT_PRIORITY[asset.category],
     responseMs: (asset.response_s ?? control.response_s) * 1000,

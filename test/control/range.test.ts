@@ -1,13 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { note, recentFrom, reconcile } from '../../src/control/range.ts';
-
-test('a belief stays while the measurement can be explained, and moves only as far as it must', () => {
-  const cause = { low: -500, high: -300 };
-  expect(reconcile(100, -350, cause)).toBe(100);
-  expect(reconcile(100, -420, cause)).toBe(80);
-  expect(reconcile(100, -150, cause)).toBe(150);
-});
+import { note, recentFrom } from '../../src/control/range.ts';
 
 test('a recent range holds all of its span, little more, and a fixed number of slices', () => {
   fc.assert(

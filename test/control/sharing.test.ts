@@ -229,7 +229,8 @@ describe('reactive power', () => {
     const loop = settledLoop({ assets: [asset('solar', 1000, more)], loadKvar: 40 });
     loop.distort = (_name, command) => ({ ...command, qKvar: 0.8 * (command.qKvar ?? 0) });
     loop.constraints = [reactiveBand(200)];
-    loop.run(60);
+    // One that reports no Q shows its shortfall only at the meter, once the longest delay is over.
+    loop.run(90);
     expect(loop.physics.netKvar).toBeNear(200, 3);
   });
 

@@ -25,8 +25,8 @@ describe('with no tuning', () => {
         const assets = machines.map((machine, index) => solar({ name: `pv${index}`, ...machine }));
         const loop = settledLoop({ assets, meterPeriodMs, loadKw: load * percent });
         loop.constraints = [exportLimit(limit * percent)];
-        // A cut aims 3 % of its depth too low while it is under way, for the losses that it removes.
-        expect(loop.run(15).lowest).toBeGreaterThan((limit - 0.035 * (100 - limit)) * percent);
+        // A cut aims 1.5 % of its depth too low until it has been seen, for the losses that it removes.
+        expect(loop.run(25).lowest).toBeGreaterThan((limit - 0.035 * (100 - limit)) * percent);
         const { lowest, highest } = loop.run(40);
         expect(lowest).toBeGreaterThan((limit - 1) * percent);
         expect(highest).toBeLessThan((limit + 1) * percent);
@@ -115,7 +115,8 @@ test('an inverter that takes 18 s to begin is stable with one setting', () => {
   loop.run(21);
   expect(loop.run(25).highest).toBeLessThan(405);
   const { lowest, highest } = loop.run(200);
-  expect([lowest > 395, highest < 405]).toEqual([true, true]);
+  // For a while it stays 1.5 % of the cut lower, for the losses that a cut removes.
+  expect([lowest > 391, highest < 405]).toEqual([true, true]);
 });
 
 test.each([200, 600, 1400])(
@@ -132,7 +133,7 @@ test.each([200, 600, 1400])(
         return { meter: { quality: 'awaited' }, assets: [sinceMs === 0 ? { quality: 'awaited' } : stale] };
       return sinceMs < skewMs + 400 ? { ...poll(), assets: [stale] } : poll();
     };
-    expect(loop.run(10).highest).toBeLessThan(405);
+    expect(loop.run(30).highest).toBeLessThan(405);
     expect(loop.exportKw).toBeNear(400, 5);
   },
 );
@@ -218,7 +219,8 @@ describe('failing safe', () => {
     const loop = settledLoop({ assets: pair });
     loop.physics.machine('roof').deaf = true;
     loop.constraints = [exportLimit(1400)];
-    loop.run(13);
+    // It has never been timed, so it gets as long as the slowest device needs.
+    loop.run(24);
     expect(loop.run(60).highest).toBeLessThan(1410);
     expect(loop.of('roof').overrunKw).toBeGreaterThan(100);
     loop.physics.machine('roof').deaf = false;
@@ -268,7 +270,9 @@ describe('available power while curtailed', () => {
   });
 
   test("is the device's own figure where it gives one", () => {
-    const loop = settledLoop({ assets: [solar({ reports: { availableKw: 870 } })] }, [exportLimit(300)]);
-    expect(loop.of('solar').availableKw).toBe(870);
+    const loop = settledLoop({ assets: [solar({ reportsAvailable: true })], sun: 0.9 }, [exportLimit(300)]);
+    loop.physics.sky.sun = 0.87;
+    loop.run(1);
+    expect(loop.of('solar').availableKw).toBeNear(870, 0.1);
   });
 });

@@ -39,6 +39,8 @@ async function marketSite(channel, { contract, site, files } = {}) {
       clock,
       network: network.host(OPERATOR_IP),
       endpoint: { host: KOPPEL_IP, port: 2404 },
+      // The cabinet's link has the standard's timeouts, which are shorter than Netflex's.
+      parameters: channel === 'cabinet' ? { t1Ms: 15_000, t2Ms: 10_000, t3Ms: 20_000, k: 12, w: 8 } : undefined,
     });
     await clock.until(world.rtu.connected());
   };

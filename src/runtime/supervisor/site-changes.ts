@@ -3,6 +3,8 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Files } from '../../../hal/files.ts';
 import { CONFIG_BOUNDS } from '../../bounds/config.ts';
 import type { Direction } from '../../control/constraint.ts';
+import { placesAmong } from '../../control/state.ts';
+import type { AssetTuning } from '../../control/tuning.ts';
 import { causeOf } from '../../diagnostics/log.ts';
 import type { Dependencies } from '../../grid/grid-interface.ts';
 import { type Disturbance, disturbedDevices } from '../../plant/roster.ts';
@@ -29,7 +31,7 @@ export interface SiteChanges {
   readonly board: boolean;
   readonly links: readonly LinkChange[];
   readonly devices: readonly Disturbance[];
-  /** By names that the controller does not know yet: added or renamed. */
+  /** Those that the controller does not know yet, by neither name nor address. */
   readonly newAssets: readonly string[];
   readonly breakers: readonly Direction[];
   /** The contract or a rated power, which percentages refer to. */
@@ -57,6 +59,8 @@ export function changesBetween(before: LoadedSite, after: LoadedSite): SiteChang
     profiles,
   });
   const placeBefore = (name: string): number => old.assets.findIndex((asset) => asset.name === name);
+  const [earlier, assets] = [tuningOf(old).assets, tuningOf(next).assets];
+  const places = placesAmong(earlier, assets);
   return {
     board: differs(({ board }) => board),
     links: [...Object.keys(KINDS), EMS].flatMap((name): LinkChange[] => {
@@ -65,10 +69,12 @@ export function changesBetween(before: LoadedSite, after: LoadedSite): SiteChang
       return [{ name, effect: !was ? 'added' : is ? 'restarted' : 'removed' }];
     }),
     devices: disturbedDevices(devicesOf(before.site), devicesOf(after.site)),
-    newAssets: next.assets.map(({ name }) => name).filter((name) => placeBefore(name) < 0),
+    newAssets: assets.filter((_, index) => places[index] === -1).map(({ name }) => name),
     breakers: DIRECTIONS.filter((direction) => old.breakers[direction] !== next.breakers[direction]),
     ratings: differs(referencesOf),
-    steering: !isDeepStrictEqual(steeringOf(before.site, after.site), steeringOf(after.site, before.site)),
+    steering:
+      !isDeepStrictEqual(old.control, next.control) ||
+      assets.some((asset, index) => isSteeredOtherwise(earlier[places[index] ?? -1], asset)),
     emsRegisters:
       old.ems?.modbus !== undefined &&
       next.ems?.modbus !== undefined &&
@@ -96,11 +102,8 @@ function dependenciesOf(name: string, site: Site): Dependencies {
   return (own === undefined ? undefined : KINDS[name]?.dependsOn?.(own)) ?? {};
 }
 
-/** Of the assets, only those count that the other site has too. */
-function steeringOf({ settings }: Site, other: Site): unknown[] {
-  const names = other.settings.assets.map(({ name }) => name);
-  const staying = tuningOf(settings).assets.filter(({ name }) => names.includes(name));
-  return [settings.control, new Map(staying.map((asset) => [asset.name, asset]))];
+function isSteeredOtherwise(was: AssetTuning | undefined, asset: AssetTuning): boolean {
+  return was !== undefined && !isDeepStrictEqual({ ...was, name: asset.name, device: asset.device }, asset);
 }
 
 function referencesOf({ settings }: Site): unknown[] {

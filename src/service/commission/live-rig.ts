@@ -3,7 +3,7 @@ import type { Clock, Timer } from '../../../hal/clock.ts';
 import { COMMISSION_RUN_BOUNDS } from '../../bounds/commission.ts';
 import type { Constraint } from '../../control/constraint.ts';
 import type { Probe } from '../../control/decide.ts';
-import { WISH } from '../../control/grant-wishes.ts';
+import { WISH } from '../../control/allocation/ems-limits.ts';
 import type { SiteRatings } from '../../control/site.ts';
 import type { Snapshot } from '../../control/snapshot.ts';
 import type { Wishes } from '../../control/wish.ts';

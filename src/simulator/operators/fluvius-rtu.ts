@@ -20,7 +20,7 @@ import {
   TYPE,
   WHOLE_STATION,
 } from '../../protocols/iec104/asdu.ts';
-import { Link } from '../../protocols/iec104/link.ts';
+import { Link, type LinkParameters } from '../../protocols/iec104/link.ts';
 import { decodePoint, encodeCommand } from '../../protocols/iec104/objects.ts';
 
 const CONNECT_TIMEOUT_MS = 30_000;
@@ -32,6 +32,8 @@ export interface FluviusRtuOptions {
   readonly network: Network;
   readonly endpoint: Endpoint;
   readonly commonAddress?: number;
+  /** Netflex's by default. */
+  readonly parameters?: LinkParameters;
 }
 
 export interface PointValue {
@@ -126,7 +128,7 @@ export class FluviusRtu {
       role: 'controlling',
       stream: connection,
       clock: this.options.clock,
-      parameters: LINK_DEFAULTS,
+      parameters: this.options.parameters ?? LINK_DEFAULTS,
       events: {
         started: () => {
           this.phase = 'interrogating';

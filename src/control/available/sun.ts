@@ -1,7 +1,8 @@
+import { DAY_MS } from '../time.ts';
+
 // All of Belgium and the Netherlands lies within a quarter of an hour of sun from this point.
 const LATITUDE = radians(51.7);
 const LONGITUDE = radians(5);
-const DAY_MS = 86_400_000;
 const YEAR_MS = 365.2422 * DAY_MS;
 const AN_EQUINOX_MS = Date.UTC(2026, 2, 20, 15);
 

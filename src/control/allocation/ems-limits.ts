@@ -1,9 +1,10 @@
-import type { AssetView } from './asset-view.ts';
-import type { Direction, Origin } from './constraint.ts';
-import { isHeld, toleranceKw } from './follower.ts';
-import { canProduce } from './site.ts';
+import type { Direction, Origin } from '../constraint.ts';
+import { capacityKw, flowKw, type AssetEstimate } from '../estimator/asset-estimate.ts';
+import { isHeld } from '../estimator/asset-state.ts';
+import { TOLERANCE } from '../estimator/assumptions.ts';
+import { canProduce } from '../site.ts';
+import type { Wishes } from '../wish.ts';
 import { drivableKw } from './storage-room.ts';
-import type { Wishes } from './wish.ts';
 
 export const WISH: Origin = { source: 'ems', reason: 'wish' };
 
@@ -14,7 +15,7 @@ export type WishedLimits = Record<Direction, Map<string, number>>;
  * A wish is one more limit, so it cannot loosen anything. Only a wish for less production can harm a constraint,
  * by raising the offtake: it is granted as far as `neededKw` of production is still covered.
  */
-export function grantWishes(wishes: Wishes, views: readonly AssetView[], neededKw: () => number): WishedLimits {
+export function grantWishes(wishes: Wishes, assets: readonly AssetEstimate[], neededKw: () => number): WishedLimits {
   const limits: WishedLimits = { production: new Map(), consumption: new Map() };
   for (const [name, { maxProductionKw, maxConsumptionKw, powerKw }] of wishes) {
     const productionKw = Math.min(maxProductionKw ?? Infinity, powerKw === undefined ? Infinity : -powerKw);
@@ -24,31 +25,29 @@ export function grantWishes(wishes: Wishes, views: readonly AssetView[], neededK
   }
   if (limits.production.size === 0) return limits;
 
-  const producers = views.filter(({ asset }) => canProduce(asset));
+  const producers = assets.filter(({ asset }) => canProduce(asset));
   let shortKw = neededKw();
-  for (const view of producers) {
-    const wishedKw = limits.production.get(view.asset.name);
-    const counted = wishedKw !== undefined || view.asset.category === 'storage';
-    shortKw -= counted ? Math.min(wishedKw ?? Infinity, couldGiveKw(view)) : -view.pKw;
+  for (const estimate of producers) {
+    const wishedKw = limits.production.get(estimate.asset.name);
+    const counted = wishedKw !== undefined || estimate.asset.category === 'storage';
+    shortKw -= counted ? Math.min(wishedKw ?? Infinity, couldGiveKw(estimate)) : flowKw(estimate, 'production');
   }
   const generatorsFirst = producers.toSorted(
     (a, b) => Number(a.asset.category === 'storage') - Number(b.asset.category === 'storage'),
   );
-  for (const view of generatorsFirst) {
-    const wishedKw = limits.production.get(view.asset.name);
+  for (const estimate of generatorsFirst) {
+    const wishedKw = limits.production.get(estimate.asset.name);
     if (wishedKw === undefined || shortKw <= 0) continue;
-    const extraKw = Math.max(0, Math.min(shortKw, couldGiveKw(view) - wishedKw));
+    const extraKw = Math.max(0, Math.min(shortKw, couldGiveKw(estimate) - wishedKw));
     // Room beyond what a shaded generator gives costs nothing, and shows when the sun returns.
-    const roomKw = extraKw < shortKw ? 4 * toleranceKw(view.asset) : 0;
-    limits.production.set(view.asset.name, wishedKw + extraKw + roomKw);
+    const roomKw = extraKw < shortKw ? 4 * TOLERANCE * estimate.asset.ratedKw : 0;
+    limits.production.set(estimate.asset.name, wishedKw + extraKw + roomKw);
     shortKw -= extraKw;
   }
   return limits;
 }
 
-function couldGiveKw(view: AssetView): number {
-  if (view.asset.category === 'storage') return drivableKw(view, 'production');
-  return view.reading.quality === 'good' && isHeld(view.production, view.asset, -view.pKw)
-    ? view.asset.ratedKw
-    : -view.pKw;
+function couldGiveKw(estimate: AssetEstimate): number {
+  if (estimate.asset.category === 'storage') return drivableKw(estimate, 'production');
+  return isHeld(estimate.tracking.production) ? capacityKw(estimate) : flowKw(estimate, 'production');
 }

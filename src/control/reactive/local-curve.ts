@@ -1,5 +1,5 @@
-import type { ReactiveTarget } from './envelope.ts';
-import type { MeterSample } from './reading.ts';
+import type { ReactiveTarget } from '../envelope.ts';
+import type { MeterSample } from '../reading.ts';
 
 /** Points with rising x. Between them the value is interpolated, and beyond the ends it stays level. */
 export type Curve = readonly { readonly x: number; readonly kvar: number }[];
@@ -25,11 +25,13 @@ export function followLocalCurves(
   curves: LocalCurves,
   meter: MeterSample | undefined,
   elapsedMs: number,
+  leastSmoothingMs: number,
 ): LocalState | undefined {
   if (!meter) return earlier;
   let voltageV = earlier?.voltageV ?? meter.voltageV;
   if (voltageV !== undefined && meter.voltageV !== undefined) {
-    voltageV += (meter.voltageV - voltageV) * (1 - Math.exp(-elapsedMs / curves.voltageSmoothingMs));
+    voltageV +=
+      (meter.voltageV - voltageV) * (1 - Math.exp(-elapsedMs / Math.max(curves.voltageSmoothingMs, leastSmoothingMs)));
   }
   const kvar =
     curves.kvarPerKw * Math.abs(meter.pKw) +

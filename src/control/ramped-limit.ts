@@ -4,7 +4,7 @@ import type { Bound, Envelope } from './envelope.ts';
 import type { Tuning } from './tuning.ts';
 
 /** The envelope seen from one direction: each bound is the most that may flow that way. */
-export interface Allowance {
+export interface RampedLimits {
   readonly net: Bound;
   readonly flexible?: Bound;
   /** During an emergency stop, and while one is lifted: the fraction of its rating that each asset may use. */
@@ -12,13 +12,13 @@ export interface Allowance {
 }
 
 /** A tighter bound applies at once. A looser one is approached at the release rate, under the old one's name. */
-export function rampAllowance(
-  earlier: Allowance | undefined,
+export function rampLimits(
+  earlier: RampedLimits | undefined,
   envelope: Envelope,
   direction: Direction,
   elapsedMs: number,
   tuning: Tuning,
-): Allowance {
+): RampedLimits {
   const edge = direction === 'consumption' ? 'max' : 'min';
   const facing = (bound: Bound | undefined): Bound | undefined =>
     bound && { kw: signOf(direction) * bound.kw, source: bound.source, reason: bound.reason };

@@ -1,0 +1,185 @@
+import type { Direction, Origin } from '../constraint.ts';
+import { capacityKw, flowKw, isCalm, limitKw, openKw, type AssetEstimate } from '../estimator/asset-estimate.ts';
+import { isHeld } from '../estimator/asset-state.ts';
+import { TOLERANCE } from '../estimator/assumptions.ts';
+import { isInDoubt } from '../estimator/gain.ts';
+import { usualDelayMs } from '../estimator/response.ts';
+import { flowsIn, opposite, signOf } from '../flow.ts';
+import { clamp, sumOf } from '../range.ts';
+import { valueOf } from '../reading.ts';
+import { canProduce } from '../site.ts';
+import { WISH } from './ems-limits.ts';
+import type { Claim } from './share.ts';
+import type { Situation } from './situation.ts';
+import { drivableKw, plannableKw, reliefBy } from './storage-room.ts';
+
+/** An asset as the allocation of one direction sees it. All power here counts positive in that direction. */
+export interface Member extends Claim {
+  readonly index: number;
+  readonly estimate: AssetEstimate;
+  readonly ratedKw: number;
+  readonly isHeard: boolean;
+  /** Its latest reading, or for a silent one the most that it may be doing. */
+  readonly flowKw: number;
+  /** What its present command lets flow. */
+  readonly limitKw: number;
+  readonly held: boolean;
+  readonly toleranceKw: number;
+  /** Just enough room above its flow to tell "could do more" from "has no more". */
+  readonly probeKw: number;
+  /** Added to its limit every other period while its rating is in doubt. A shaded asset does not follow that. */
+  readonly ditherKw: number;
+  /** What it is known to have use for. */
+  readonly needsKw: number;
+  /** How far storage may stay driven the other way during a hand-over. */
+  readonly floorKw: number;
+  /** What sets `mostKw`, if anything does. */
+  readonly origin?: Origin;
+}
+
+/** A held asset is offered this fraction of its rating more. */
+const STEP = 0.1;
+const FALL_AHEAD_MS = 400;
+const DITHER = 0.01;
+const DITHER_PERIOD_MS = 45_000;
+const LEAST_WEIGHT = 0.1;
+/** Solar gives at most this many times the sine of the sun's height. */
+const MOST_PER_SUN = 3;
+/** Solar that fell silent below this fraction of its rating has gone to sleep. */
+const DUSK = 0.02;
+
+export function membersOf(situation: Situation): Member[] {
+  const members: Member[] = [];
+  situation.site.assets.forEach((estimate, index) => {
+    if (flowsIn[situation.direction](estimate.asset)) members.push(memberOf(estimate, index, situation));
+  });
+  return members;
+}
+
+function memberOf(estimate: AssetEstimate, index: number, situation: Situation): Member {
+  const { direction, limits, caps, ceilingsKw } = situation;
+  const { asset } = estimate;
+  const sample = valueOf(estimate.reading);
+  const toleranceKw = TOLERANCE * asset.ratedKw;
+  const probeKw = 3 * toleranceKw + (sample?.stepKw ?? 0);
+  const { leastKw, floorKw } = asset.category === 'storage' ? reversalOf(estimate, index, situation) : NO_REVERSAL;
+
+  const cap = caps.get(asset.name);
+  const usableKw = capacityKw(estimate) * (limits.stop?.fraction ?? 1);
+  // An EMS that sets a power answers for the frequency itself.
+  const ceilingKw = cap?.origin === WISH ? undefined : ceilingsKw?.get(asset.name);
+  const mostKw = clamp(Math.min(cap?.kw ?? Infinity, ceilingKw ?? Infinity), leastKw, usableKw);
+  const origin = cap && cap.kw < usableKw ? cap.origin : ceilingKw === undefined ? limits.stop : limits.net;
+
+  const kw = sample ? flowKw(estimate, direction) : silentKw(estimate, situation);
+  const held = isHeld(estimate.tracking[direction]);
+  const presentKw = limitKw(estimate, direction);
+  const available = direction === 'production' ? situation.available[index] : undefined;
+  const isUnsure = sample !== undefined && !held && !ceilingsKw && mayBeHeld(estimate, direction);
+  const ditherKw =
+    isUnsure && !origin && Math.floor(situation.nowMs / DITHER_PERIOD_MS) % 2 === 1
+      ? DITHER * asset.ratedKw + (sample.stepKw ?? 0)
+      : 0;
+  let [usesKw, needsKw, wantsKw] = [kw, kw, kw];
+  // Where the sun is taking it by the time that a command can follow.
+  const risingKw =
+    asset.category === 'storage'
+      ? 0
+      : Math.max(0, signOf(direction) * estimate.power.slope) * usualDelayMs(estimate.response, asset, estimate.power);
+  if (ceilingsKw) {
+    // What an asset sheds for the frequency stays its own.
+    usesKw = needsKw = wantsKw = mostKw;
+  } else if (held) {
+    // What it did when it ran free keeps its share from following its own late readings. The probe finds out if it can do more.
+    const freeKw = available?.kw ?? signOf(direction) * estimate.freeKw;
+    const isDriven = kw < -toleranceKw;
+    usesKw = isDriven ? kw + probeKw : Math.max(kw + probeKw, freeKw);
+    needsKw = isDriven ? probeKw : usesKw;
+    const stepKw = available?.quality === 'referenced' && available.basis !== 'peers' ? 0 : STEP * asset.ratedKw;
+    wantsKw = isDriven ? needsKw : Math.max(needsKw, kw + stepKw, Math.min(kw + risingKw, available?.clearSkyKw ?? 0));
+  } else if (isUnsure && !isAtRest(estimate, direction)) {
+    // A small one would follow its limit down without end, so it keeps its limit until it has come to rest.
+    usesKw = wantsKw = presentKw - ditherKw;
+  } else if (sample) {
+    // A cloud that is arriving has gone on since the reading.
+    if (asset.category === 'solar') usesKw = Math.max(0, kw - Math.max(0, estimate.power.slope) * FALL_AHEAD_MS);
+    wantsKw = risingKw > 0 ? Math.max(kw, Math.min(kw + risingKw, available?.clearSkyKw ?? 0)) : usesKw;
+  }
+  const { priority, ratedKw } = asset;
+  // Under moving clouds, limits in proportion to what each roof gives in full sun all bind at the same moment.
+  const clearSkyKw = sample && !isCalm(estimate) ? available?.clearSkyKw : undefined;
+  const weightKw = clearSkyKw === undefined ? ratedKw : clamp(clearSkyKw, LEAST_WEIGHT * ratedKw, capacityKw(estimate));
+  const hopesKw = clearSkyKw ?? kw;
+  const isHeard = sample !== undefined;
+  return {
+    index,
+    estimate,
+    isHeard,
+    flowKw: kw,
+    limitKw: presentKw,
+    held,
+    toleranceKw,
+    probeKw,
+    priority,
+    ratedKw,
+    leastKw,
+    floorKw,
+    mostKw,
+    origin,
+    usesKw,
+    needsKw,
+    wantsKw,
+    weightKw,
+    hopesKw,
+    ditherKw,
+  };
+}
+
+/** Below its limit, it is either shaded or smaller than the site file says. */
+function mayBeHeld(estimate: AssetEstimate, direction: Direction): boolean {
+  const commandKw = estimate.commands[direction].value;
+  return (
+    commandKw < openKw(estimate) &&
+    isInDoubt(estimate.gain, commandKw, flowKw(estimate, direction), estimate.asset.ratedKw)
+  );
+}
+
+function isAtRest(estimate: AssetEstimate, direction: Direction): boolean {
+  const {
+    gain: { rest },
+    asset,
+    commands,
+  } = estimate;
+  const awayKw = rest
+    ? Math.abs(rest.commandKw - commands[direction].value) + Math.abs(rest.flowKw - flowKw(estimate, direction))
+    : Infinity;
+  return awayKw <= TOLERANCE * asset.ratedKw;
+}
+
+/** A silent asset may have lost its limit. Only solar in the dark is known to do less. */
+function silentKw(estimate: AssetEstimate, { sun, direction }: Situation): number {
+  const sleeps = estimate.asset.category === 'solar' && flowKw(estimate, direction) < DUSK * estimate.asset.ratedKw;
+  return capacityKw(estimate) * (sleeps && sun !== undefined ? Math.min(1, MOST_PER_SUN * sun) : 1);
+}
+
+const NO_REVERSAL = { leastKw: 0, floorKw: 0 };
+
+/** How hard storage can be driven against the direction: within its charge, and within its limit the other way. */
+function reversalOf(estimate: AssetEstimate, index: number, situation: Situation): typeof NO_REVERSAL {
+  const { direction, site, load, stopping, opposite: other } = situation;
+  if (situation.forbidsReversing) return NO_REVERSAL;
+  const otherWay = opposite(direction);
+  const usableKw = capacityKw(estimate) * (other.limits.stop?.fraction ?? 1);
+  const capKw = clamp(other.caps[index]?.kw ?? Infinity, 0, usableKw);
+  const relief = reliefBy(site.assets.filter(({ asset }) => asset.category !== 'storage' && flowsIn[direction](asset)));
+  const plannedKw = load && !stopping ? Math.min(capKw, plannableKw(estimate, otherWay, relief)) : 0;
+
+  // A hand-over may overrule the EMS, but no operator.
+  const besideKw = sumOf(site.assets, (each) =>
+    each !== estimate && canProduce(each.asset) ? flowKw(each, otherWay) : 0,
+  );
+  const allowedKw = Math.min(usableKw, (other.limits.flexible?.kw ?? Infinity) - besideKw);
+  const keptKw = other.caps[index]?.origin === WISH ? Math.max(capKw, allowedKw) : capKw;
+  const ableKw = estimate.reading.quality === 'good' ? drivableKw(estimate, otherWay) : capacityKw(estimate);
+  return { leastKw: 0 - plannedKw, floorKw: 0 - Math.min(keptKw, ableKw) };
+}
