@@ -4,8 +4,8 @@ import { runInNewContext } from 'node:vm';
 setFlagsFromString('--expose-gc');
 const collectGarbage = runInNewContext('gc');
 
-/** What may be under way at one look and not at another. */
-const SLACK = { timers: 20, connections: 3, 'files outside the journals': 8, 'bytes outside the journals': 512 * 1024 };
+/** What may be under way at one look and not at another. Most records are first saved only after the first look. */
+const SLACK = { timers: 20, connections: 3, 'stored records': 8, 'bytes outside the journals': 512 * 1024 };
 const HEAP_SLACK_BYTES = 4e6;
 
 /** Compares what Koppel holds at rest with what it held when it was first at rest. */
@@ -38,7 +38,8 @@ export class GrowthJudge {
     const records = [...this.#world.disk.files].filter(([name]) => !name.endsWith('.jnl'));
     return {
       ...this.#world.controller.held(),
-      'files outside the journals': records.length,
+      // A record takes turns between two files, and the second comes with its second save.
+      'stored records': new Set(records.map(([name]) => name.replace(/\.[ab]$/, ''))).size,
       'bytes outside the journals': records.reduce((sum, [, { length }]) => sum + length, 0),
     };
   }

@@ -9,8 +9,8 @@ const REACTIVE_TOLERANCE = 0.03;
 
 /** In words, what keeps a plant with no limits in the best weather from being as it should be. */
 export function shortfallOf({ physics, operators, ratedKw }) {
-  // Inverters that give more than the site file says may fill the contract.
-  const freeKw = physics.machines.reduce((kw, machine) => kw + fullKwOf(machine), -physics.load.pKw);
+  // Inverters that give more than the site file says may fill the contract. Storage is then held, whatever it would take.
+  const freeKw = physics.machines.reduce((kw, machine) => kw + Math.max(fullKwOf(machine), 0), -physics.load.pKw);
   const fillsContract = freeKw > ratedKw && -physics.netKw >= (1 - LIMITED_TOLERANCE) * ratedKw;
   const held = fillsContract ? undefined : physics.machines.find(isHeldBack);
   if (held) return `${held.name} gives ${-held.pKw.toFixed(0)} of ${fullKwOf(held).toFixed(0)} kW`;
