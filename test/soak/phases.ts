@@ -10,6 +10,7 @@ const HOUR_MS = minutes(60);
 /** Random commands, weather and faults. Every fault is over at its end. */
 export async function storm(world, faultNames, { stormMs }) {
   const { clock, dice, faults, operators } = world;
+  world.physics.load.stepKw = world.site.plant.loadStepKw ?? 0;
   const endMs = clock.monotonicMs() + stormMs;
   const leftMs = () => endMs - clock.monotonicMs();
   const faultShare = dice.pick([0.1, 0.25, 0.6]);
@@ -32,6 +33,7 @@ export async function calm(world, { recoveryMs, catchUpMs }) {
   physics.sky.sun = 'full';
   physics.windMPerS = 12;
   physics.turbulence = 0;
+  physics.load.stepKw = 0;
   const waiting = world.operators.releaseAll();
   await expectWithin(world, recoveryMs + delaysOf(world).returnMs, 'no-recovery', () =>
     waiting.size > 0 ? `no release is confirmed to ${[...waiting].join(', ')}` : shortfallOf(world),

@@ -1,10 +1,13 @@
 import { expect, test } from 'vitest';
 import { runSeed } from './run.ts';
-import { quickSite } from './sites.ts';
+import { catalogueSite, quickSite } from './sites.ts';
 
-test.each([2, 3])('every invariant holds through the storm of seed %i', async (seed) => {
+test.each([
+  [2, quickSite],
+  [3, catalogueSite],
+])('every invariant holds through the storm of seed %i', async (seed, site) => {
   const { failure, story, eliaSamples, historySeconds } = await runSeed(seed, {
-    site: quickSite,
+    site,
     times: { stormMs: 90_000 },
   });
   expect(failure, story.join('\n')).toBeUndefined();

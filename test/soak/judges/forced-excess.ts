@@ -56,7 +56,8 @@ export class Descents {
   step(dtMs, cutKw, mostKw) {
     let sumKw = 0;
     this.each.forEach((descent, index) => {
-      sumKw += descent.step(dtMs, cutKw, Math.min(mostKw, this.assets[index].spanKw));
+      // A relief counts once, in the whole, since nobody knows which asset gets it.
+      sumKw += descent.step(dtMs, Math.max(cutKw, 0), Math.min(mostKw, this.assets[index].spanKw));
     });
     return Math.min(sumKw, this.slowest.step(dtMs, cutKw, mostKw));
   }

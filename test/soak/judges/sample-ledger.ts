@@ -107,7 +107,7 @@ export class SampleLedger {
     this.#present = this.#instantAt(instantMs, nowMs);
     this.#present.reachedMs = nowMs;
     const { readingAgeMs, slowLineAgeMs = readingAgeMs } = this.#series;
-    const isSlowLine = this.#world.faults.suffered(['stalled devices'], slowLineAgeMs);
+    const isSlowLine = this.#world.faults.suffered(['stalled devices'], RECOVERY_MS + slowLineAgeMs);
     const oldestMs = nowMs - (isSlowLine ? slowLineAgeMs : readingAgeMs) - TRAVEL_MS;
     while (this.#shown[0]?.nowMs < oldestMs) this.#shown.shift();
     for (const { kw } of this.#shown) widen(this.#present, kw);
