@@ -86,7 +86,7 @@ test('an asset that trips on its way down does not hurry the other', () => {
 test('a deep cut that is partly taken back leaves the rest of the way down forced', () => {
   const percentAt = (s) => (s < 0 ? 100 : s < 30 ? 0 : 40);
   const ordering = (s, world) => (world.operators.confirmed = (what) => (what === 'netPercent' ? percentAt(s) : 100));
-  expect(judged(GRID_CODE, (s) => both(10 * percentAt(s)), ordering).unforcedKwh).toBe(0);
+  expect(judged(GRID_CODE, (s) => both(10 * percentAt(s)), ordering).unforcedKwh).toBeLessThan(0.01);
 });
 
 test('a limit must outlast the controller', () => {

@@ -19,16 +19,20 @@ export function shortfallOf({ physics, operators, ratedKw }) {
   return `${physics.netKvar.toFixed(0)} kvar flows, and ${askedKvar} was asked`;
 }
 
-/** Positive on delivery. At its kVA limit, P gives way to Q. */
-function fullKwOf({ category, unlimitedKw, ratedKva = Infinity, qKvar }) {
+const isAtKva = ({ category, availableKw, unlimitedKw, ratedKva = Infinity, qKvar }) =>
+  besides(ratedKva, qKvar) < (category === 'storage' ? Math.abs(unlimitedKw) : availableKw);
+
+/** Positive on delivery. At its kVA limit P gives way to Q, and no limit can lie between its rating and its overload. */
+function fullKwOf(machine) {
+  const { category, unlimitedKw, ratedKw, ratedKva, qKvar } = machine;
   const kw = category === 'storage' ? -unlimitedKw : unlimitedKw;
-  return Math.sign(kw) * Math.min(Math.abs(kw), besides(ratedKva, qKvar));
+  return isAtKva(machine) ? Math.sign(kw) * Math.min(besides(ratedKva, qKvar), ratedKw) : kw;
 }
 
 function isHeldBack(machine) {
-  const { category, command, pKw, ratedKw, unlimitedKw } = machine;
+  const { category, command, pKw, ratedKw } = machine;
   const fullKw = fullKwOf(machine);
-  const toleranceKw = (Math.abs(fullKw) < Math.abs(unlimitedKw) ? LIMITED_TOLERANCE : OUTPUT_TOLERANCE) * ratedKw;
+  const toleranceKw = (isAtKva(machine) ? LIMITED_TOLERANCE : OUTPUT_TOLERANCE) * ratedKw;
   if (category !== 'storage') return fullKw + pKw > toleranceKw;
   // A trader may never stand still, so it is enough that its band leaves it free.
   return -fullKw < command.minKw - toleranceKw || -fullKw > command.maxKw + toleranceKw;
