@@ -34,7 +34,7 @@ export function causeOf(
   const isAtLimit =
     estimate.commands[direction].value < openKw(estimate) &&
     member.flowKw >= kw - (member.held ? member.probeKw : member.toleranceKw);
-  const cause = isAtLimit ? origin : isHeld(estimate.tracking[direction]) ? earlier : undefined;
+  const cause = isAtLimit ? origin : isHeld(estimate.tracking[direction]) ? (earlier ?? origin) : undefined;
   if (!cause) return undefined;
   return cause.source === earlier?.source && cause.reason === earlier.reason
     ? earlier

@@ -1,7 +1,7 @@
 import type { Direction } from './constraint.ts';
 import { openKw, type AssetEstimate } from './estimator/asset-estimate.ts';
 import { LONGEST_DELAY_MS } from './estimator/assumptions.ts';
-import { rangeOver } from './estimator/history.ts';
+import { asAt } from './estimator/history.ts';
 
 /**
  * Outside 49.8 to 50.2 Hz the machines answer the frequency by themselves, and so leave room under a limit.
@@ -35,8 +35,8 @@ export function followFrequency(
 
   const ceilingsKw = new Map<string, number>();
   for (const estimate of assets) {
-    const { low } = rangeOver(estimate.commands[direction], nowMs - LOOK_BACK_MS, nowMs);
-    if (low < openKw(estimate)) ceilingsKw.set(estimate.asset.name, estimate.gain.value * low);
+    const { value } = asAt(estimate.commands[direction], nowMs - LOOK_BACK_MS);
+    if (value < openKw(estimate)) ceilingsKw.set(estimate.asset.name, estimate.gain.value * value);
   }
   return { direction, seenAtMs: nowMs, ceilingsKw };
 }

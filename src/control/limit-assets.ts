@@ -8,6 +8,7 @@ import { siteScaleKw } from './estimator/estimator.ts';
 import { forecast } from './estimator/forecast.ts';
 import { opposite } from './flow.ts';
 import { commandsFor } from './output.ts';
+import { paceOf } from './pacing.ts';
 import type { RampedLimits } from './ramped-limit.ts';
 import type { ControlState } from './state.ts';
 
@@ -29,10 +30,6 @@ export interface Limited {
   readonly switches: readonly (Switch | undefined)[];
 }
 
-/** From this persistence on, the load's wander is worth following. */
-const TRACKABLE = 0.3;
-const NOISE_DEVIATIONS = 4;
-
 /** Allocates both directions and passes the result through the output stage. */
 export function limitAssets(state: ControlState, terms: Terms): Limited {
   const { nowMs, site, limits } = terms;
@@ -40,6 +37,7 @@ export function limitAssets(state: ControlState, terms: Terms): Limited {
   const allotments = { production: perAsset<Allotment>(), consumption: perAsset<Allotment>() };
   const commandsKw = { production: perAsset<number>(), consumption: perAsset<number>() };
   const switches = perAsset<Switch>();
+  const { isTracking, noise, trimMs } = paceOf('P', site.residual?.scatter, siteScaleKw(terms.tuning), nowMs);
 
   // Consumption goes first: what the loads may still draw decides how much production fits.
   for (const direction of ['consumption', 'production'] as const) {
@@ -64,14 +62,13 @@ export function limitAssets(state: ControlState, terms: Terms): Limited {
       sun: terms.sun,
     };
     const allocation = allocate(situation, state.switches, nowMs - (state.atMs ?? nowMs));
-    const isTracking = (site.residual?.scatter.persistence ?? 0) > TRACKABLE;
-    const noise = (NOISE_DEVIATIONS * (site.residual?.scatter.deviation ?? Infinity)) / siteScaleKw(terms.tuning);
     const outputKw = commandsFor(allocation.allotments, {
-      direction,
       nowMs,
-      isNewCut: isNewCut || terms.stopping,
       isTracking,
       noise,
+      trimMs,
+      direction,
+      isNewCut: isNewCut || terms.stopping,
     });
     allocation.allotments.forEach((allotment, at) => {
       allotments[direction][allotment.member.index] = allotment;

@@ -12,7 +12,7 @@ async function limitedSite(percent, plant) {
 
 test.each([
   ['silent', ({ plant }) => plant.device('meter').unplug(), 'meter-silent'],
-  ['implausible', ({ physics }) => (physics.meter.sample = { ...physics.meter.sample, pKw: 7000 }), 'meter-silent'],
+  ['implausible', ({ physics }) => Object.assign(physics.meter.sample, { pKw: 7000 }), 'meter-silent'],
 ])('a meter that is %s for 5 s leaves limits that hold with no load', async (_, spoil, alarm) => {
   const site = await limitedSite(30, { loadKw: 400 });
   site.physics.meter.frozen = true;

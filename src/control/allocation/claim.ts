@@ -1,8 +1,8 @@
-import type { Direction, Origin } from '../constraint.ts';
-import { capacityKw, flowKw, isCalm, limitKw, openKw, type AssetEstimate } from '../estimator/asset-estimate.ts';
+import type { Origin } from '../constraint.ts';
+import { awaitsRest } from '../dither.ts';
+import { capacityKw, flowKw, isCalm, limitKw, type AssetEstimate } from '../estimator/asset-estimate.ts';
 import { isHeld } from '../estimator/asset-state.ts';
 import { TOLERANCE } from '../estimator/assumptions.ts';
-import { isInDoubt } from '../estimator/gain.ts';
 import { usualDelayMs } from '../estimator/response.ts';
 import { flowsIn, opposite, signOf } from '../flow.ts';
 import { clamp, sumOf } from '../range.ts';
@@ -27,8 +27,8 @@ export interface Member extends Claim {
   readonly toleranceKw: number;
   /** Just enough room above its flow to tell "could do more" from "has no more". */
   readonly probeKw: number;
-  /** Added to its limit every other period while its rating is in doubt. A shaded asset does not follow that. */
-  readonly ditherKw: number;
+  /** Its limit may be varied to test its gain. */
+  readonly mayDither: boolean;
   /** What it is known to have use for. */
   readonly needsKw: number;
   /** How far storage may stay driven the other way during a hand-over. */
@@ -39,9 +39,7 @@ export interface Member extends Claim {
 
 /** A held asset is offered this fraction of its rating more. */
 const STEP = 0.1;
-const FALL_AHEAD_MS = 400;
-const DITHER = 0.01;
-const DITHER_PERIOD_MS = 45_000;
+const FALL_AHEAD_MS = 200;
 const LEAST_WEIGHT = 0.1;
 /** Solar gives at most this many times the sine of the sun's height. */
 const MOST_PER_SUN = 3;
@@ -61,7 +59,7 @@ function memberOf(estimate: AssetEstimate, index: number, situation: Situation):
   const { asset } = estimate;
   const sample = valueOf(estimate.reading);
   const toleranceKw = TOLERANCE * asset.ratedKw;
-  const probeKw = 3 * toleranceKw + (sample?.stepKw ?? 0);
+  const probeKw = 2 * toleranceKw + (sample?.stepKw ?? 0);
   const { leastKw, floorKw } = asset.category === 'storage' ? reversalOf(estimate, index, situation) : NO_REVERSAL;
 
   const cap = caps.get(asset.name);
@@ -75,11 +73,7 @@ function memberOf(estimate: AssetEstimate, index: number, situation: Situation):
   const held = isHeld(estimate.tracking[direction]);
   const presentKw = limitKw(estimate, direction);
   const available = direction === 'production' ? situation.available[index] : undefined;
-  const isUnsure = sample !== undefined && !held && !ceilingsKw && mayBeHeld(estimate, direction);
-  const ditherKw =
-    isUnsure && !origin && Math.floor(situation.nowMs / DITHER_PERIOD_MS) % 2 === 1
-      ? DITHER * asset.ratedKw + (sample.stepKw ?? 0)
-      : 0;
+  const mayDither = sample !== undefined && !held && !ceilingsKw && !limits.stop && (!cap || cap.origin !== undefined);
   let [usesKw, needsKw, wantsKw] = [kw, kw, kw];
   // Where the sun is taking it by the time that a command can follow.
   const risingKw =
@@ -90,16 +84,19 @@ function memberOf(estimate: AssetEstimate, index: number, situation: Situation):
     // What an asset sheds for the frequency stays its own.
     usesKw = needsKw = wantsKw = mostKw;
   } else if (held) {
-    // What it did when it ran free keeps its share from following its own late readings. The probe finds out if it can do more.
+    // It keeps what it has been given, so that its share does not follow its own late readings. The probe finds out if it can do more.
     const freeKw = available?.kw ?? signOf(direction) * estimate.freeKw;
     const isDriven = kw < -toleranceKw;
-    usesKw = isDriven ? kw + probeKw : Math.max(kw + probeKw, freeKw);
-    needsKw = isDriven ? probeKw : usesKw;
+    usesKw = isDriven
+      ? kw + probeKw
+      : kw > presentKw + toleranceKw
+        ? presentKw
+        : Math.max(kw + probeKw, Math.min(freeKw, presentKw));
+    needsKw = isDriven ? probeKw : Math.max(kw + probeKw, freeKw);
     const stepKw = available?.quality === 'referenced' && available.basis !== 'peers' ? 0 : STEP * asset.ratedKw;
     wantsKw = isDriven ? needsKw : Math.max(needsKw, kw + stepKw, Math.min(kw + risingKw, available?.clearSkyKw ?? 0));
-  } else if (isUnsure && !isAtRest(estimate, direction)) {
-    // A small one would follow its limit down without end, so it keeps its limit until it has come to rest.
-    usesKw = wantsKw = presentKw - ditherKw;
+  } else if (sample && awaitsRest(estimate, direction)) {
+    usesKw = wantsKw = presentKw;
   } else if (sample) {
     // A cloud that is arriving has gone on since the reading.
     if (asset.category === 'solar') usesKw = Math.max(0, kw - Math.max(0, estimate.power.slope) * FALL_AHEAD_MS);
@@ -109,7 +106,7 @@ function memberOf(estimate: AssetEstimate, index: number, situation: Situation):
   // Under moving clouds, limits in proportion to what each roof gives in full sun all bind at the same moment.
   const clearSkyKw = sample && !isCalm(estimate) ? available?.clearSkyKw : undefined;
   const weightKw = clearSkyKw === undefined ? ratedKw : clamp(clearSkyKw, LEAST_WEIGHT * ratedKw, capacityKw(estimate));
-  const hopesKw = clearSkyKw ?? kw;
+  const hopesKw = asset.category === 'storage' ? probeKw : (clearSkyKw ?? kw);
   const isHeard = sample !== undefined;
   return {
     index,
@@ -131,29 +128,8 @@ function memberOf(estimate: AssetEstimate, index: number, situation: Situation):
     wantsKw,
     weightKw,
     hopesKw,
-    ditherKw,
+    mayDither,
   };
-}
-
-/** Below its limit, it is either shaded or smaller than the site file says. */
-function mayBeHeld(estimate: AssetEstimate, direction: Direction): boolean {
-  const commandKw = estimate.commands[direction].value;
-  return (
-    commandKw < openKw(estimate) &&
-    isInDoubt(estimate.gain, commandKw, flowKw(estimate, direction), estimate.asset.ratedKw)
-  );
-}
-
-function isAtRest(estimate: AssetEstimate, direction: Direction): boolean {
-  const {
-    gain: { rest },
-    asset,
-    commands,
-  } = estimate;
-  const awayKw = rest
-    ? Math.abs(rest.commandKw - commands[direction].value) + Math.abs(rest.flowKw - flowKw(estimate, direction))
-    : Infinity;
-  return awayKw <= TOLERANCE * asset.ratedKw;
 }
 
 /** A silent asset may have lost its limit. Only solar in the dark is known to do less. */
@@ -174,12 +150,12 @@ function reversalOf(estimate: AssetEstimate, index: number, situation: Situation
   const relief = reliefBy(site.assets.filter(({ asset }) => asset.category !== 'storage' && flowsIn[direction](asset)));
   const plannedKw = load && !stopping ? Math.min(capKw, plannableKw(estimate, otherWay, relief)) : 0;
 
-  // A hand-over may overrule the EMS, but no operator.
+  // A hand-over takes up only what the others still give. So it may overrule the EMS and a limit that assumes the worst load, but no operator.
   const besideKw = sumOf(site.assets, (each) =>
     each !== estimate && canProduce(each.asset) ? flowKw(each, otherWay) : 0,
   );
   const allowedKw = Math.min(usableKw, (other.limits.flexible?.kw ?? Infinity) - besideKw);
-  const keptKw = other.caps[index]?.origin === WISH ? Math.max(capKw, allowedKw) : capKw;
+  const keptKw = other.caps[index]?.origin === WISH || stopping || !load ? Math.max(capKw, allowedKw) : capKw;
   const ableKw = estimate.reading.quality === 'good' ? drivableKw(estimate, otherWay) : capacityKw(estimate);
   return { leastKw: 0 - plannedKw, floorKw: 0 - Math.min(keptKw, ableKw) };
 }

@@ -114,7 +114,7 @@ function remainingKw(
 
 /** Its reading, and what raises that do not show yet may add. */
 function mayStillFlowKw({ estimate, flowKw, held }: Member, { direction, site, tuning }: Situation): number {
-  if (!held) return flowKw;
+  if (!held || estimate.tracking[direction].state === 'limited') return flowKw;
   const { high, rise } = commandsUnderWay(estimate, direction);
   // A fall that shows in old readings has gone on since.
   const fallenKw =

@@ -12,7 +12,7 @@ export interface Claim {
   readonly usesKw: number;
   /** What it would probably deliver if it were let. */
   readonly wantsKw: number;
-  /** What it would deliver under a clear sky. */
+  /** What it would deliver under a clear sky. For storage, being let go. */
   readonly hopesKw: number;
 }
 
@@ -34,7 +34,7 @@ export function share(claims: readonly Claim[], budgetKw: number): number[] {
   for (const priority of [...new Set(claims.map((claim) => claim.priority))].sort((a, b) => b - a)) {
     const tier = stakes.filter((stake) => stake.claim.priority === priority);
     leftKw = fill(tier, leftKw, 'to one level', (claim) => claim.usesKw);
-    leftKw = fill(tier, leftKw, 'together', (claim) => claim.wantsKw);
+    leftKw = fill(tier, leftKw, 'to one level', (claim) => claim.wantsKw);
   }
   leftKw = fill(stakes, leftKw, 'to one level', (claim) => claim.hopesKw);
   fill(stakes, leftKw, 'together', (claim) => claim.mostKw);

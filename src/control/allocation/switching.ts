@@ -26,6 +26,8 @@ export type Switch =
 const EXCESS_MS = 200;
 /** It starts only with this many standard deviations of the load to spare. */
 const START_DEVIATIONS = 2;
+/** A new limit stops it at once when its minimum is too much by this fraction of its rating. */
+const CLEARLY_SHORT = 0.01;
 const FIRST_DWELL_MS = 60_000;
 const LONGEST_DWELL_MS = 900_000;
 /** After a run this long, earlier stops are forgiven. */
@@ -135,7 +137,10 @@ function whileOn(
   const { nowMs, isNewCut, stopping, load } = situation;
   const on = earlier?.state === 'on' ? earlier : ({ state: 'on', sinceMs: nowMs, excessKwMs: 0, dwellMs: 0 } as const);
   const excessKwMs = shortKw === -Infinity ? 0 : Math.max(0, on.excessKwMs + shortKw * elapsedMs);
-  const isOrdered = member.mostKw < minimumKw(member) || (shortKw > 0 && (isNewCut || stopping || !load));
+  const isOrdered =
+    member.mostKw < minimumKw(member) ||
+    (shortKw > 0 && (stopping || !load)) ||
+    (isNewCut && shortKw > CLEARLY_SHORT * member.ratedKw);
   if (!isOrdered && excessKwMs <= EXCESS_MS * member.ratedKw)
     return excessKwMs === on.excessKwMs ? on : { ...on, excessKwMs };
   const doubledMs = nowMs - on.sinceMs < GOOD_RUN_MS ? Math.min(2 * on.dwellMs, LONGEST_DWELL_MS) : 0;

@@ -8,6 +8,7 @@ import {
 } from '../estimator/asset-estimate.ts';
 import { STILL_PER_MS, TOLERANCE } from '../estimator/assumptions.ts';
 import { isInDoubt } from '../estimator/gain.ts';
+import { usualDelayMs } from '../estimator/response.ts';
 import { valueOf, type PlantReadings } from '../reading.ts';
 import { canConsume } from '../site.ts';
 import type { Basis, Quality } from '../snapshot.ts';
@@ -31,6 +32,8 @@ export interface Potential {
   readonly last?: LastOutput;
   /** When it last learned. Absent while it does not run free. */
   readonly freeAtMs?: number;
+  /** It ran free only because it stayed below its limit. */
+  readonly wasUnderLimit?: boolean;
   /** Each reference's mean over the last seconds. */
   readonly smoothed?: Readonly<Record<string, number>>;
 }
@@ -81,18 +84,16 @@ export function estimateAvailable(
       last && asset.category === 'solar' ? carriedKw(last, last.bright, sun, asset.ratedKw) : undefined;
     const references = (): Reference[] => referencesOf(estimate, peers.get(asset.category), weather);
 
-    if (isFree[index]) {
-      const isDue = !weather.isDisturbed && weather.nowMs - (known.freeAtMs ?? -Infinity) >= LEARN_EVERY_MS;
+    if (tracking.production.state === 'free') {
+      const isDue =
+        isFree[index] && !weather.isDisturbed && weather.nowMs - (known.freeAtMs ?? -Infinity) >= LEARN_EVERY_MS;
       if (isDue) potentials[index] = learn(known, estimate, references(), { nowMs: weather.nowMs, hour, sun });
       return { kw, basis: 'own-output', quality: 'measured', clearSkyKw: clearSkyKw(known.last) };
     }
-    const hasClimbed = known.last !== undefined && kw > carriedKw(known.last, known.last.latest, sun, asset.ratedKw);
-    const isClearing =
-      asset.category === 'solar' &&
-      known.freeAtMs !== undefined &&
-      hasClimbed &&
-      tracking.production.state !== 'ramping';
-    const last = noteHeldOutput(known.last, kw, sun, isClearing);
+    const wasShaded = asset.category === 'solar' && known.freeAtMs !== undefined && known.wasUnderLimit === true;
+    const hasClimbed =
+      wasShaded && known.last !== undefined && kw > carriedKw(known.last, known.last.latest, sun, asset.ratedKw);
+    const last = noteHeldOutput(known.last, kw, sun, hasClimbed ? 1 : wasShaded && !isCalm(estimate) ? 0.5 : 0);
     if (last !== known.last || known.freeAtMs !== undefined) potentials[index] = { relations: known.relations, last };
     const carried = {
       kw: carriedKw(last, last.carried, sun, asset.ratedKw),
@@ -115,13 +116,22 @@ export function estimateAvailable(
   return [potentials, available];
 }
 
-/** Really free: so far below its limit that not even a low gain explains it. */
+/** Really free: it has no limit, or has stayed below it for longer than an answer takes, and by more than a wrong rating explains. */
 function runsFree(estimate: AssetEstimate): boolean {
-  const { tracking, gain, asset, commands } = estimate;
-  if (tracking.production.state !== 'free' || canConsume(asset)) return false;
+  const {
+    tracking: { production },
+    gain,
+    asset,
+    power,
+    response,
+  } = estimate;
+  if (production.state !== 'free' || canConsume(asset)) return false;
   const { low } = commandsUnderWay(estimate, 'production');
-  const lowestKw = Math.min(low, commands.production.value);
-  return lowestKw >= openKw(estimate) || !isInDoubt(gain, lowestKw, flowKw(estimate, 'production'), asset.ratedKw);
+  if (low >= openKw(estimate)) return true;
+  const hasLasted =
+    power.sampledAtMs - production.sinceMs >=
+    (response.delayMs === undefined ? 0 : usualDelayMs(response, asset, power));
+  return hasLasted && !isInDoubt(gain, low, flowKw(estimate, 'production'), asset.ratedKw);
 }
 
 /** For solar and for wind, what the free ones give for each kW that they usually give. Only weather is shared. */
@@ -208,6 +218,7 @@ function learn(
     relations,
     smoothed,
     freeAtMs: nowMs,
+    wasUnderLimit: estimate.commands.production.value < openKw(estimate),
     last: noteFreeOutput(known.last, kw, sun, elapsedMs, isCalm(estimate)),
   };
 }

@@ -34,16 +34,12 @@ export function noteFreeOutput(
   return { latest, mean, bright, carried: mean, sun };
 }
 
-/** Under a limit its output is a lower bound. Sun that has climbed into the limit is a cloud leaving, and goes on to where it was before. */
-export function noteHeldOutput(
-  earlier: LastOutput | undefined,
-  kw: number,
-  sun: number,
-  isClearing: boolean,
-): LastOutput {
+/** Under a limit its output is a lower bound.
+ * `clearing` is how much of the way to a clear sky the sun is taken to go: all of it when it has climbed into the limit. */
+export function noteHeldOutput(earlier: LastOutput | undefined, kw: number, sun: number, clearing: number): LastOutput {
   const seen = kw / Math.max(sun, LOW_SUN);
   if (!earlier) return { latest: seen, mean: seen, bright: seen, carried: seen, sun };
-  const carried = Math.max(seen, isClearing ? earlier.bright : earlier.carried);
+  const carried = Math.max(seen, earlier.carried + clearing * (earlier.bright - earlier.carried));
   return carried === earlier.carried ? earlier : { ...earlier, carried, bright: Math.max(carried, earlier.bright) };
 }
 

@@ -2,12 +2,20 @@ import type { Direction } from '../constraint.ts';
 import { directionsOf, signOf } from '../flow.ts';
 import { valueOf, type AssetSample, type Reading } from '../reading.ts';
 import type { AssetTuning } from '../tuning.ts';
-import { isHeld, nextTracking, UNKNOWN, type Tracking } from './asset-state.ts';
-import { SLOWEST_RAMP_PER_MS, STILL_PER_MS, TOLERANCE } from './assumptions.ts';
+import { nextTracking, UNKNOWN, type Tracking } from './asset-state.ts';
+import { MOST_OVERLOAD, SLOWEST_RAMP_PER_MS, STILL_PER_MS, TOLERANCE } from './assumptions.ts';
 import { knownGain, learnGain, UNKNOWN_GAIN, type Gain } from './gain.ts';
 import { historyFrom, movesSince, record, type History, type Moves } from './history.ts';
-import { assumedDelayMs, delayBoundMs, learnResponse, timeStep, usualDelayMs, type Response } from './response.ts';
-import { resumed, signalFrom, withSample, type Signal } from './signal.ts';
+import {
+  assumedDelayMs,
+  delayBoundMs,
+  learnResponse,
+  timeStep,
+  usualDelayMs,
+  withoutRetracted,
+  type Response,
+} from './response.ts';
+import { resumed, signalFrom, slopeSpanMs, withSample, type Signal } from './signal.ts';
 import { learnStorageSize, type StorageSize } from './storage-size.ts';
 
 /** What the estimator knows of one asset. */
@@ -130,7 +138,10 @@ export function observeAsset(
         : responseAtFirstReading(earlier, sample, sampledAtMs, wasGood),
     gain: isNewRating ? knownGain(1) : earlier.gain,
     statedKw: sample.ratedKw ?? earlier.statedKw,
-    peakKw: Math.max(earlier.peakKw, Math.abs(sample.pKw)),
+    peakKw: Math.min(
+      Math.max(earlier.peakKw, Math.abs(sample.pKw)),
+      MOST_OVERLOAD * (sample.ratedKw ?? earlier.gain.high * asset.ratedKw),
+    ),
     ownKwPerMs: earlier.ownKwPerMs * Math.exp((earlier.power.sampledAtMs - sampledAtMs) / OWN_MOVE_MEMORY_MS),
     freeKw: wasGood || earlier.peakKw > 0 ? earlier.freeKw : sample.pKw,
     storageSize: learnStorageSize(
@@ -139,7 +150,10 @@ export function observeAsset(
       sampledAtMs - earlier.power.sampledAtMs,
     ),
   };
-  const { tracking, gain, ownKwPerMs, freeKw } = followLimits(sampled);
+  const { tracking, gain, ownKwPerMs, freeKw } = followLimits(
+    sampled,
+    wasGood ? sampledAtMs - earlier.power.sampledAtMs : 0,
+  );
   return isDisturbed ? { ...sampled, tracking } : { ...sampled, tracking, gain, ownKwPerMs, freeKw };
 }
 
@@ -175,15 +189,20 @@ function responseAtFirstReading(
   const direction = pKw > 0 ? 'consumption' : 'production';
   const toKw = signOf(direction) * gain.value * commands[direction].value;
   const isCut = commands[direction].value < openKw(estimate) && signOf(direction) * (pKw - toKw) > 0;
-  if (wasGood || !isCut || response.delayMs !== undefined || asset.category === 'storage') return untimed;
+  // One that returns may be on its way from an earlier command.
+  if (wasGood || estimate.peakKw > 0 || !isCut || response.delayMs !== undefined || asset.category === 'storage')
+    return untimed;
   return timeStep(untimed, { kind: 'cut', atMs, fromKw: pKw, toKw }, asset.ratedKw);
 }
 
-function followLimits(estimate: AssetEstimate): Pick<AssetEstimate, 'tracking' | 'gain' | 'ownKwPerMs' | 'freeKw'> {
+function followLimits(
+  estimate: AssetEstimate,
+  elapsedMs: number,
+): Pick<AssetEstimate, 'tracking' | 'gain' | 'ownKwPerMs' | 'freeKw'> {
   const { asset, power, statedKw } = estimate;
   const tracking = { production: estimate.tracking.production, consumption: estimate.tracking.consumption };
   let { gain } = estimate;
-  let ranFree = true;
+  let [isFree, hasLasted] = [true, true];
   for (const direction of directionsOf(asset)) {
     const inputs = {
       atMs: power.sampledAtMs,
@@ -195,6 +214,8 @@ function followLimits(estimate: AssetEstimate): Pick<AssetEstimate, 'tracking' |
       openKw: openKw(estimate),
       isRatingStated: statedKw !== undefined,
       isCalm: isCalm(estimate),
+      ofLate: () => movesSince(estimate.commands[direction], power.sampledAtMs - assumedDelayMs(asset, power)),
+      elapsedMs,
       isSwitchedOff: asset.minRunKw > 0 && estimate.commands[direction].value <= 0,
       // Without a stated rating it takes a second cut to tell a wrong rating from a deaf device.
       patienceMs: (statedKw === undefined ? 2 : 1) * assumedDelayMs(asset, power),
@@ -202,15 +223,14 @@ function followLimits(estimate: AssetEstimate): Pick<AssetEstimate, 'tracking' |
     if (direction === leadingDirection(estimate)) gain = learnGain(gain, inputs);
     const earlier = tracking[direction];
     tracking[direction] = nextTracking(earlier, inputs, gain);
-    ranFree &&= earlier.state !== 'ramping' && !isHeld(tracking[direction]);
+    // The slope must not reach back to a move that was ours.
+    const now = tracking[direction];
+    isFree &&= now.state === 'free';
+    hasLasted &&=
+      now.state === 'free' && power.sampledAtMs - now.sinceMs >= (earlier.state === 'limited' ? 0 : slopeSpanMs(power));
   }
-  if (!ranFree) return { tracking, gain, ownKwPerMs: estimate.ownKwPerMs, freeKw: estimate.freeKw };
-  return {
-    tracking,
-    gain,
-    ownKwPerMs: Math.max(estimate.ownKwPerMs, Math.abs(power.slope)),
-    freeKw: power.samples.value,
-  };
+  const ownKwPerMs = Math.max(estimate.ownKwPerMs, hasLasted ? Math.abs(power.slope) : 0);
+  return { tracking, gain, ownKwPerMs, freeKw: isFree ? power.samples.value : estimate.freeKw };
 }
 
 /** For storage, the direction whose limit it is nearest to. */
@@ -228,21 +248,31 @@ export function recordCommand(
   commandKw: number,
   nowMs: number,
 ): AssetEstimate {
-  const { asset, power, commands, gain, response } = estimate;
+  const { asset, power, commands, gain } = estimate;
   if (commandKw === commands[direction].value) return estimate;
   const history = record(commands[direction], commandKw, nowMs, 3 * assumedDelayMs(asset, power));
-  const next = { ...estimate, commands: { ...commands, [direction]: history } };
+  const toKw = gain.value * commandKw;
+  const response = withoutRetracted(
+    estimate.response,
+    direction === leadingDirection(estimate) ? signOf(direction) * toKw : undefined,
+  );
+  const next = { ...estimate, response, commands: { ...commands, [direction]: history } };
 
   const { state } = estimate.tracking[direction];
-  const toKw = gain.value * commandKw;
   const isCut = toKw < flowKw(estimate, direction);
-  const isAtRest = state === 'limited' || (state === 'free' && isCut);
+  const isAtRest =
+    state === 'limited' || (state === 'free' && isCut && Math.abs(power.slope) < CALM_PER_MS * asset.ratedKw);
   if (!valueOf(estimate.reading) || !isAtRest) return next;
+  const earlier = movesSince(
+    commands[direction],
+    nowMs - Math.min(assumedDelayMs(asset, power), 2 * usualDelayMs(response, asset, power)),
+  );
   const step = {
     kind: isCut ? 'cut' : 'raise',
     atMs: nowMs,
     fromKw: power.samples.value,
     toKw: signOf(direction) * toKw,
+    doubtKw: state === 'free' ? 0 : gain.value * (earlier.high - earlier.low),
   } as const;
   return { ...next, response: timeStep(response, step, asset.ratedKw) };
 }

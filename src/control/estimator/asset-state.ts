@@ -5,7 +5,8 @@ import type { Moves } from './history.ts';
 
 /** How an asset follows its limit in one direction. */
 export type Tracking =
-  | { readonly state: Exclude<AssetState, 'ramping' | 'not-following'> }
+  | { readonly state: Exclude<AssetState, 'free' | 'ramping' | 'not-following'> }
+  | { readonly state: 'free'; readonly sinceMs: number }
   /** Above its limit, it carries the last point at which it made progress. */
   | {
       readonly state: 'ramping' | 'not-following';
@@ -13,7 +14,6 @@ export type Tracking =
     };
 
 export const UNKNOWN: Tracking = { state: 'unknown' };
-const FREE: Tracking = { state: 'free' };
 const LIMITED: Tracking = { state: 'limited' };
 const OFF: Tracking = { state: 'off' };
 const RAMPING: Tracking = { state: 'ramping' };
@@ -52,7 +52,8 @@ export function nextTracking(earlier: Tracking, inputs: TrackingInputs, gain: Ga
   if (isOnItsWayDown) return RAMPING;
   if (hasReached(commandKw)) return inputs.isSwitchedOff ? OFF : LIMITED;
   const isOnItsWayUp = wasHeld && inputs.speedKwPerMs > stillKwPerMs;
-  return isOnItsWayUp || hasReached(commands.low) ? RAMPING : FREE;
+  if (isOnItsWayUp || hasReached(commands.low)) return RAMPING;
+  return earlier.state === 'free' ? earlier : { state: 'free', sinceMs: inputs.atMs };
 }
 
 /** Any progress is a ramp, however slow. */

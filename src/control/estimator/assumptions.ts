@@ -13,6 +13,8 @@ export const LONGEST_LAG_MS = 20_000;
 export const SLOWEST_RAMP_PER_MS = 0.0033 / 1000;
 /** Power delivered over power commanded, for a device that does not state its rating. */
 export const GAIN: Range = { low: 0.68, high: 1.5 };
+/** What an inverter with no limit gives, over its rating. */
+export const MOST_OVERLOAD = 1.1;
 
 // What counts as no difference, in fractions of an asset's rating.
 

@@ -1,11 +1,11 @@
-import { clamp, type Range } from '../range.ts';
+import { clamp, sumOf, type Range } from '../range.ts';
 import type { MeterSample, PlantReadings, Reading } from '../reading.ts';
 import { CATEGORIES, type Category } from '../site.ts';
 import type { AssetTuning, Tuning } from '../tuning.ts';
-import { observeAsset, type AssetEstimate } from './asset-estimate.ts';
+import { isCalm, observeAsset, type AssetEstimate } from './asset-estimate.ts';
 import { DATA_AGE_MS, LONGEST_DELAY_MS } from './assumptions.ts';
 import type { AgeFit, DataAge } from './data-age.ts';
-import { expectedPower } from './expected-range.ts';
+import { expectedPower, possibleMoveKw } from './expected-range.ts';
 import { asAt } from './history.ts';
 import { learnAges, type Witness } from './learn-ages.ts';
 import { timeMeter, type MeterResponse } from './meter-response.ts';
@@ -92,6 +92,11 @@ export function observeSite(
     metered: meter.value.pKw,
     sampledAtMs: meter.sampledAtMs,
     ratedKw: siteScaleKw(tuning),
+    isCalm: assets.every(isCalm),
+    assetMove: (fromMs: number, toMs: number) =>
+      sumOf(assets, (estimate) =>
+        possibleMoveKw(estimate, fromMs - learned.slackMs, toMs, meterDelayMs(site, estimate, tuning)),
+      ),
     ...pairing(
       site,
       tuning,
@@ -102,7 +107,15 @@ export function observeSite(
   const scatter = learned.scatter ?? newScatter(inputs.ratedKw);
   const residual = known
     ? observeResidual(known, inputs)
-    : openResidual(inputs, { low: 0, high: tuning.peakLoadKw }, { scatter, refreshMs: learned.meterRefreshMs });
+    : openResidual(
+        inputs,
+        { low: 0, high: tuning.peakLoadKw },
+        {
+          scatter,
+          refreshMs: learned.meterRefreshMs,
+          isAlive: earlier.meter.quality !== 'lost' && !earlier.residual?.unproven,
+        },
+      );
   const { ages, fittedAtMs } = learnAges(
     { ages: learned.ages, fittedAtMs: known && earlier.fittedAtMs },
     residual,

@@ -3,11 +3,16 @@ import { directionsOf, signOf } from '../flow.ts';
 import type { Range } from '../range.ts';
 import { capacityKw, commandsUnderWay, flowKw, openKw, type AssetEstimate } from './asset-estimate.ts';
 import { isHeld } from './asset-state.ts';
-import { rampBoundKwPerMs } from './response.ts';
-import { seenOver } from './signal.ts';
+import { isInDoubt } from './gain.ts';
+import { movesSince } from './history.ts';
+import { rampBoundKwPerMs, travelMs } from './response.ts';
+import { holdMs, seenOver, slopeSpanMs } from './signal.ts';
 
 /** A move that the readings already show goes on at most this much faster. */
 export const TREND_MARGIN = 1.5;
+
+/** A cloud's edge takes about this long to gather speed, and until then the trend covers it. */
+const ONSET_MS = 1000;
 
 /** What an asset's readings show over a span of time, and for the part still to come, what they can show. */
 export function expectedPower(estimate: AssetEstimate, fromMs: number, toMs: number): Range {
@@ -21,6 +26,27 @@ export function expectedPower(estimate: AssetEstimate, fromMs: number, toMs: num
     high = Math.max(high, direction === 'consumption' ? flow.high : -flow.low);
   }
   return { low, high };
+}
+
+/** The most that it can move the meter over a span of time, if a command takes `delayMs` to begin to show there. */
+export function possibleMoveKw(
+  estimate: AssetEstimate,
+  fromMs: number,
+  toMs: number,
+  delayMs: number | undefined,
+): number {
+  const { asset, commands, response, power, gain, reading } = estimate;
+  if (reading.quality !== 'good') return Infinity;
+  const isTimed = delayMs !== undefined && response.ramp !== undefined;
+  const overMs = isTimed
+    ? delayMs + holdMs(power) / 2 + Math.max(3 * travelMs(response), 1.5 * slopeSpanMs(power))
+    : Infinity;
+  let kw = estimate.ownKwPerMs * (toMs - fromMs);
+  for (const direction of directionsOf(asset)) {
+    const { low, high } = movesSince(commands[direction], fromMs - overMs);
+    kw += gain.high * (high - low);
+  }
+  return kw;
 }
 
 /**
@@ -37,7 +63,7 @@ export function reachableFlow(
   const fromKw = flowKw(estimate, direction);
   const commands = commandsUnderWay(estimate, direction);
   const trendKw = (by === 'anything' ? TREND_MARGIN : 1) * signOf(direction) * power.slope * aheadMs;
-  const ownKw = by === 'anything' ? estimate.ownKwPerMs * aheadMs : 0;
+  const ownKw = by === 'anything' ? estimate.ownKwPerMs * Math.max(0, aheadMs - ONSET_MS) : 0;
 
   const lowestLimitKw = Math.min(gain.low * commands.low, gain.high * commands.low);
   const cutKw = Math.min(gain.high * commands.fall, Math.max(0, fromKw - lowestLimitKw));
@@ -48,7 +74,8 @@ export function reachableFlow(
     commands.high >= openKw(estimate)
       ? Math.max(capacityKw(estimate), gain.high * asset.ratedKw)
       : Math.max(gain.low * commands.high, gain.high * commands.high);
-  const raiseKw = isHeld(estimate.tracking[direction]) ? gain.high * commands.rise : 0;
+  const mayBeHeld = isHeld(estimate.tracking[direction]) || isInDoubt(gain, commands.low, fromKw, asset.ratedKw);
+  const raiseKw = mayBeHeld ? gain.high * commands.rise : 0;
   // At its limit, more sun adds nothing.
   const sunKw = Math.min(ownKw, Math.max(0, Math.min(highestLimitKw, gain.value * commands.high) - fromKw));
   const highKw = Math.min(fromKw + raiseKw + Math.max(trendKw, sunKw), Math.max(fromKw, highestLimitKw));

@@ -1,5 +1,5 @@
 import type { Range } from '../range.ts';
-import { GAIN, LONGEST_LAG_MS, STILL_PER_MS, TOLERANCE } from './assumptions.ts';
+import { GAIN, LONGEST_LAG_MS, MOST_OVERLOAD, STILL_PER_MS, TOLERANCE } from './assumptions.ts';
 import type { Moves } from './history.ts';
 
 /**
@@ -32,13 +32,17 @@ export interface GainEvidence {
   readonly openKw: number;
   readonly isRatingStated: boolean;
   readonly isCalm: boolean;
+  /** The commands within the longest delay that there is. */
+  readonly ofLate: () => Range;
+  readonly elapsedMs: number;
 }
 
 /** Below this fraction of the rating, a ratio is mostly noise. */
 const SMALLEST_COMMAND = 0.04;
-/** Of a device that states its rating. Beyond this it is not following. */
+/** Over a rating that is stated or has been learned. Beyond this it is not following. */
 const HIGHEST_WITH_RATING = 1.12;
-const MOST_OVERLOAD = 1.1;
+const FADES_FROM = 0.85;
+const FADE_PER_MS = 0.002 / 1000;
 
 export function learnGain(gain: Gain, evidence: GainEvidence): Gain {
   const rest = restOf(gain, evidence);
@@ -50,16 +54,20 @@ export function learnGain(gain: Gain, evidence: GainEvidence): Gain {
 
 function restOf(
   { rest }: Gain,
-  { ratedKw, flowKw, speedKwPerMs, commandKw, commands, isCalm }: GainEvidence,
+  { ratedKw, flowKw, speedKwPerMs, commandKw, commands, isCalm, ofLate }: GainEvidence,
 ): Gain['rest'] {
   const toleranceKw = TOLERANCE * ratedKw;
+  const isToldOtherwise = rest !== undefined && Math.abs(commandKw - rest.commandKw) >= toleranceKw;
+  const hasMoved = rest !== undefined && Math.abs(flowKw - rest.flowKw) > toleranceKw / 2;
   if (Math.abs(speedKwPerMs) < (STILL_PER_MS * ratedKw) / 2 && commands.high - commands.low < toleranceKw) {
-    return { commandKw: (commands.low + commands.high) / 2, flowKw, isCalm };
+    // That it ignores a command is believed only after the longest delay, in case the learned one is too short.
+    const late = isToldOtherwise && !hasMoved ? ofLate() : undefined;
+    return late && late.high - late.low >= toleranceKw
+      ? rest
+      : { commandKw: (commands.low + commands.high) / 2, flowKw, isCalm };
   }
   // A move that comes before the command's is the weather's.
-  const isOwnMove =
-    rest && Math.abs(commandKw - rest.commandKw) < toleranceKw && Math.abs(flowKw - rest.flowKw) > toleranceKw;
-  return isOwnMove ? undefined : rest;
+  return !isToldOtherwise && rest && Math.abs(flowKw - rest.flowKw) > toleranceKw ? undefined : rest;
 }
 
 function boundsOf(gain: Gain, evidence: GainEvidence, isAtRest: boolean): Gain {
@@ -82,8 +90,18 @@ function boundsOf(gain: Gain, evidence: GainEvidence, isAtRest: boolean): Gain {
   const least = Math.min(highest, leastKw / commands.high);
   if (leastKw <= gain.value * commands.high + toleranceKw / 2) {
     const low = (least * (1 - SPREAD)) / (isOpen ? MOST_OVERLOAD : 1);
-    return low > gain.low + SPREAD / 4 ? { value: gain.value, low, high: gain.high } : gain;
+    const isProof = low > gain.low + SPREAD / 4 && evidence.ofLate().high <= (1 + SPREAD / 2) * commands.high;
+    if (isProof) return { value: gain.value, low, high: gain.high };
+    // A gain a little above what was proven came from an overload or a late write, and fades while the asset stays short of it.
+    const proven = Math.max(gain.low / (1 - SPREAD), flowKw / commands.low);
+    const fades =
+      !isOpen && proven < gain.value && gain.low > FADES_FROM * gain.value && flowKw >= gain.low * commands.low;
+    return fades
+      ? { value: Math.max(proven, gain.value - FADE_PER_MS * evidence.elapsedMs), low: gain.low, high: gain.high }
+      : gain;
   }
+  // What is known is not given up for a write that came late.
+  if (isKnown(gain) && leastKw <= gain.value * evidence.ofLate().high + toleranceKw / 2) return gain;
   // One that a cut has not moved at all shows no gain. The highest there is will find it.
   const { rest } = gain;
   const isUnmoved =
@@ -92,7 +110,8 @@ function boundsOf(gain: Gain, evidence: GainEvidence, isAtRest: boolean): Gain {
     rest.commandKw > commands.high + toleranceKw &&
     flowKw > rest.flowKw - toleranceKw &&
     flowKw > gain.high * commands.high;
-  const value = isUnmoved ? highest : Math.max(gain.value, least);
+  const ceiling = isKnown(gain) ? Math.min(highest, (HIGHEST_WITH_RATING * gain.low) / (1 - SPREAD)) : highest;
+  const value = Math.max(gain.value, isUnmoved ? ceiling : Math.min(ceiling, least));
   return { value, low: gain.low, high: Math.max(gain.high, value) };
 }
 

@@ -1,4 +1,4 @@
-import type { Range } from '../range.ts';
+import { spanning, type Range } from '../range.ts';
 
 /**
  * Only a device slower than all that is assumed can make the loop oscillate. Its own moves then come back as swings of
@@ -8,7 +8,13 @@ export interface Oscillation {
   readonly phase:
     | { readonly kind: 'calm' }
     /** The test. It plans for the worst load seen since it began. */
-    | { readonly kind: 'holding'; readonly untilMs: number; readonly halfPeriodMs: number; readonly loadKw: Range }
+    | {
+        readonly kind: 'holding';
+        readonly untilMs: number;
+        readonly halfPeriodMs: number;
+        readonly loadKw: Range;
+        readonly meterKw?: Range;
+      }
     /** The swings are the load's own. */
     | { readonly kind: 'restless-load' };
   /** The extreme that the residual load has reached since it last turned, and which way it goes. */
@@ -27,13 +33,15 @@ const TURNS = 7;
 const LONGEST_HALF_PERIOD_MS = 90_000;
 /** The longest of the periods is at most this many times the shortest. */
 const REGULAR = 1.5;
-/** A test lasts this many half periods. In the first half of it, the last swings die out. */
+/** A test lasts this many half periods, and the meter must stand still in the last of them. */
 const TEST_HALF_PERIODS = 8;
+const JUDGED_HALF_PERIODS = 2.5;
 const CALM_AFTER_MS = 600_000;
 
 export interface Swing {
   readonly nowMs: number;
   readonly loadKw: number;
+  readonly meterKw: number;
   readonly ratedKw: number;
   /** True when a limit holds an asset, so that the loop is closed. */
   readonly isRegulating: boolean;
@@ -57,9 +65,16 @@ export function watchOscillation(earlier: Oscillation | undefined, swing: Swing)
       const { untilMs, halfPeriodMs } = phase;
       if (nowMs < untilMs) {
         const seen = { low: Math.min(phase.loadKw.low, loadKw), high: Math.max(phase.loadKw.high, loadKw) };
-        return { ...turned, phase: { ...phase, loadKw: seen } };
+        const isLate = untilMs - nowMs < JUDGED_HALF_PERIODS * halfPeriodMs;
+        const now = { low: swing.meterKw, high: swing.meterKw };
+        return {
+          ...turned,
+          phase: { ...phase, loadKw: seen, meterKw: isLate ? spanning(phase.meterKw ?? now, now) : undefined },
+        };
       }
-      if (quietMs < 2.5 * halfPeriodMs) return { ...turned, phase: { kind: 'restless-load' } };
+      const isStill =
+        phase.meterKw !== undefined && phase.meterKw.high - phase.meterKw.low < 2 * SMALLEST_SWING * swing.ratedKw;
+      if (!isStill) return { ...turned, phase: { kind: 'restless-load' } };
       return { ...turned, phase: { kind: 'calm' }, turnsMs: [], found: { atMs: nowMs, halfPeriodMs } };
     }
     case 'restless-load':

@@ -19,6 +19,8 @@ export interface Residual {
   readonly level: Level;
   /** At first the two directions go on from their own worst case, until the meter has brought them together. */
   readonly opening?: Range;
+  /** A meter may come back frozen. Until its value has changed, only this much of it is believed. */
+  readonly unproven?: Range;
   /** Where the assets can have been all the time that the meter has shown its present value. */
   readonly standing: Range;
   /** By how much they have since left that range. */
@@ -48,6 +50,8 @@ interface Observation {
   readonly assets: AssetSum;
   /** The meter showed this value before, so it may date from any time since. */
   readonly isRepeat: boolean;
+  /** The part of the step from the sample before that the assets cannot have made. */
+  readonly jump?: number;
 }
 
 export interface ResidualInputs {
@@ -55,6 +59,10 @@ export interface ResidualInputs {
   readonly sampledAtMs: number;
   /** For a meter sample from any time in this span. */
   readonly assetSum: (fromMs: number, toMs: number) => AssetSum;
+  /** The most that the assets can have moved the meter over a span of time. Absent when that is not known. */
+  readonly assetMove?: (fromMs: number, toMs: number) => number;
+  /** No weather moves the assets. */
+  readonly isCalm: boolean;
   /** After this time every asset has shown what the meter saw. */
   readonly settlesMs: number;
   /** From a decision to its effect at the meter. */
@@ -68,6 +76,8 @@ const MEAN_SPAN_MS = 20_000;
 const LEAST_MEAN_SAMPLES = 12;
 /** In standard deviations: how well the assets' sum must be known for a sample to teach the scatter. */
 const CLEAN = 4;
+/** In fractions of the site's rating: a move that a living meter must show. */
+const PROOF = 0.03;
 const LOSSES = 0.01;
 const LATEST_SPAN_MS = 150;
 const REPEAT_EVERY_MS = 1000;
@@ -76,7 +86,7 @@ const REPEAT_EVERY_MS = 1000;
 export function openResidual(
   inputs: ResidualInputs,
   worstCase: Range,
-  known: { scatter: Scatter; refreshMs?: number },
+  known: { scatter: Scatter; refreshMs?: number; isAlive: boolean },
 ): Residual {
   const { metered, sampledAtMs } = inputs;
   const assets = inputs.assetSum(sampledAtMs, sampledAtMs);
@@ -91,6 +101,9 @@ export function openResidual(
     pending: [first],
     level,
     opening: narrowed(worstCase, first, known.scatter),
+    unproven: known.isAlive
+      ? undefined
+      : { low: worstCase.low + PROOF * inputs.ratedKw, high: worstCase.high - PROOF * inputs.ratedKw },
     standing: assets,
     unseenKw: 0,
     scatter: known.scatter,
@@ -106,12 +119,7 @@ export function observeResidual(earlier: Residual, inputs: ResidualInputs): Resi
 
   const due = earlier.pending.filter(({ atMs }) => atMs + inputs.settlesMs <= sampledAtMs);
   for (const observation of due) {
-    // What the assets have shown since replaces what was expected of them, unless the sample confirmed the estimate as it stood.
-    const confirms =
-      isSharp(observation.assets, scatter) &&
-      Math.abs(observation.metered - observation.assets.likely - settled.mean) <= scatter.deviation;
-    const later = observation.isRepeat ? observation.assets : assetSum(observation.atMs, observation.atMs);
-    const assets = confirms && !isSharp(later, scatter) ? observation.assets : later;
+    const assets = inHindsight(observation, settled, scatter, inputs);
     if (observation.atMs === shownAtMs) standing = assets;
     const next = withObservation(settled, { ...observation, assets }, scatter, meter);
     const { atMs, metered } = observation;
@@ -124,13 +132,18 @@ export function observeResidual(earlier: Residual, inputs: ResidualInputs): Resi
       );
     }
     settled = next;
+    opening &&= narrowed(opening, { ...observation, assets }, scatter);
   }
 
   let newest: Observation | undefined;
   const stoodMs = sampledAtMs - shownAtMs;
   if (stoodMs === 0) {
     const assets = assetSum(sampledAtMs, sampledAtMs);
-    [newest, standing, unseenKw] = [{ atMs: sampledAtMs, metered, assets, isRepeat: false }, assets, 0];
+    [newest, standing, unseenKw] = [
+      { atMs: sampledAtMs, metered, assets, isRepeat: false, jump: jumpOf(meter, scatter, inputs) },
+      assets,
+      0,
+    ];
   } else if (stoodMs > 1.5 * holdMs(meter) && crosses(earlier.meter.sampledAtMs, sampledAtMs, REPEAT_EVERY_MS)) {
     // The meter may be stuck, so a repeat counts only where the assets have stood still too.
     const assets = assetSum(sampledAtMs - holdMs(meter), sampledAtMs);
@@ -161,10 +174,38 @@ export function observeResidual(earlier: Residual, inputs: ResidualInputs): Resi
     pending,
     level,
     opening,
+    unproven: meter.samples.earlier ? undefined : earlier.unproven,
     standing,
     unseenKw,
     scatter,
   };
+}
+
+/**
+ * What the assets have shown since replaces what was expected of them. But their readings around that time also hold
+ * our answer to the sample, which cannot have been in it. So where no weather has moved them, the expectation still binds.
+ */
+function inHindsight(
+  observation: Observation,
+  settled: Level,
+  scatter: Scatter,
+  { assetSum, isCalm }: ResidualInputs,
+): AssetSum {
+  const { atMs, metered, assets: expected, isRepeat } = observation;
+  if (isRepeat) return expected;
+  const seen = assetSum(atMs, atMs);
+  const [low, high] = [Math.max(seen.low, expected.low), Math.min(seen.high, expected.high)];
+  const isConfirmed =
+    isSharp(expected, scatter) && Math.abs(metered - expected.likely - settled.mean) <= scatter.deviation;
+  return low <= high && (isCalm || isConfirmed) ? { low, high, likely: clamp(seen.likely, low, high) } : seen;
+}
+
+/** Long before old readings show that the assets have come to rest, the meter does. A step after that is the load's. */
+function jumpOf(meter: Signal, { deviation }: Scatter, { assetMove }: ResidualInputs): number {
+  const { value, atMs, earlier } = meter.samples;
+  const step = value - (earlier?.value ?? value);
+  if (!assetMove || Math.abs(step) <= 2 * STEP * deviation) return 0;
+  return Math.sign(step) * Math.max(0, Math.abs(step) - assetMove(atMs - 1.5 * holdMs(meter), atMs));
 }
 
 /** The residual load when a command takes effect. */
@@ -174,21 +215,25 @@ export function expectedLoad({ level, scatter }: Residual): number {
 
 /** The least and the most that the residual load is taken to be. */
 export function residualRange(residual: Residual): Range {
-  const { opening } = residual;
   const value = expectedLoad(residual);
   const point = { low: value, high: value };
-  return opening ? spanning(opening, point) : point;
+  return spanning(spanning(residual.opening ?? point, residual.unproven ?? point), point);
 }
 
 /**
  * The estimate moves no further than the meter forces it to, so a command that is still on its way is never taken
  * for a change of load. Only where the assets' sum is known to within the noise does a sample count as it stands.
  */
-function withObservation(level: Level, { metered, assets }: Observation, scatter: Scatter, meter: Signal): Level {
+function withObservation(
+  level: Level,
+  { metered, assets, jump = 0 }: Observation,
+  scatter: Scatter,
+  meter: Signal,
+): Level {
   const { mean, latest, steps } = level;
   const noise = scatter.deviation;
   const sharp = isSharp(assets, scatter);
-  const value = sharp ? metered - assets.likely : clamp(mean, metered - assets.high, metered - assets.low);
+  const value = sharp ? metered - assets.likely : clamp(mean + jump, metered - assets.high, metered - assets.low);
   if (Math.abs(value - mean) > STEP * noise)
     return { mean: value, samples: 1, latest: value, assets: assets.likely, steps: steps + 1 };
   if (!sharp && Math.abs(value - mean) <= noise) return latest === mean ? level : { ...level, latest: mean };

@@ -17,6 +17,8 @@ interface Step {
   readonly atMs: number;
   readonly fromKw: number;
   readonly toKw: number;
+  /** How far earlier commands may yet move it. */
+  readonly doubtKw?: number;
   readonly onsetMs?: number;
   readonly fastestKwPerMs: number;
 }
@@ -63,8 +65,16 @@ export function timeStep(response: Response, step: Omit<Step, 'fastestKwPerMs'>,
   const { step: timed } = response;
   const isReversal =
     timed && timed.onsetMs === undefined && (timed.toKw - timed.fromKw) * (step.toKw - step.fromKw) < 0;
-  if ((timed && !isReversal) || Math.abs(step.toKw - step.fromKw) < SMALLEST_STEP * ratedKw) return response;
+  if ((timed && !isReversal) || Math.abs(step.toKw - step.fromKw) < SMALLEST_STEP * ratedKw + 2 * (step.doubtKw ?? 0))
+    return response;
   return { ...response, step: { ...step, fastestKwPerMs: 0 } };
+}
+
+/** A step that is taken back before it has begun to show may never show. */
+export function withoutRetracted(response: Response, toKw: number | undefined): Response {
+  const { step } = response;
+  if (!step || step.onsetMs !== undefined || toKw === undefined) return response;
+  return (toKw - step.fromKw) / (step.toKw - step.fromKw) < 0.5 ? { ...response, step: undefined } : response;
 }
 
 /** `isCalm` is false when weather may have moved the asset before the command did. */
@@ -78,8 +88,9 @@ export function learnResponse(response: Response, asset: AssetTuning, power: Sig
 
   if (step.onsetMs === undefined) {
     const seenMs = power.sampledAtMs - step.atMs;
-    if (movedKw < -toleranceKw || seenMs > assumedDelayMs(asset, power)) return { ...response, step: undefined };
-    if (movedKw < toleranceKw) return response;
+    const onsetKw = toleranceKw + (step.doubtKw ?? 0);
+    if (movedKw < -onsetKw || seenMs > assumedDelayMs(asset, power)) return { ...response, step: undefined };
+    if (movedKw < onsetKw) return response;
     // Weather can come before a cut, and can keep a raise waiting. Otherwise a longer delay is believed at once, and a shorter one by halves.
     const isLonger = seenMs > (delayMs ?? Infinity);
     const isSure = isCalm || isLonger === (step.kind === 'cut');
@@ -99,7 +110,9 @@ export function learnResponse(response: Response, asset: AssetTuning, power: Sig
     !response.ramp || sizeKw >= response.ramp.cutKw / 2 || (isCalm && kwPerMs > rampBoundKwPerMs(response, sizeKw));
   const seen = isMeasurable && kwPerMs > 0 ? { kwPerMs, cutKw: sizeKw } : isOver ? null : undefined;
   return {
-    delayMs,
+    // In restless weather only the end of a cut is sure to be the command's doing.
+    delayMs:
+      delayMs ?? (movedKw > 0.8 * sizeKw ? Math.min(power.sampledAtMs - step.atMs, LONGEST_DELAY_MS) : undefined),
     ramp: seen !== undefined && overrules ? seen : response.ramp,
     step: isOver || (isMeasurable && kwPerMs === 0) ? undefined : { ...step, fastestKwPerMs: kwPerMs },
   };

@@ -55,7 +55,7 @@ export function learnScatter(
   const samples = earlier.samples + 1;
   // Doubt must not pass for noise, or more noise would let more of it pass. A step counts for little, so that it leaves no lasting mark.
   const seen = Math.abs(value - before.mean) / MEAN_SIZE;
-  const size = Math.min(Math.max(seen - 2 * doubt, seen / 2), 4 * earlier.deviation);
+  const size = Math.min(Math.sqrt(Math.max(seen ** 2 - doubt ** 2, seen ** 2 / 4)), 4 * earlier.deviation);
   const deviation = Math.max(
     LEAST_DEVIATION * ratedKw,
     earlier.deviation + (size - earlier.deviation) / Math.min(samples + 3, DEVIATION_SAMPLES),

@@ -3,6 +3,7 @@ import { keptMs, pairing, siteScaleKw, witnessOf, type SiteEstimate } from '../e
 import { learnAges, type Fitted, type Witness } from '../estimator/learn-ages.ts';
 import { expectedLoad, observeResidual, openResidual, type Residual } from '../estimator/residual.ts';
 import { newScatter } from '../estimator/scatter.ts';
+import { isWorthSending, paceOf } from '../pacing.ts';
 import { clamp, sumOf } from '../range.ts';
 import type { Tuning } from '../tuning.ts';
 import { expectedKvar, isStuck, observeSource, recordAsked, type ReactiveSource } from './reactive-source.ts';
@@ -15,12 +16,6 @@ export interface ReactiveState extends Fitted {
   readonly loadKvar: number;
   readonly targetKvar: number;
 }
-
-// In fractions of the asset's rating.
-const DEADBAND = 0.0005;
-const SHORTEST_INTERVAL_MS = 1000;
-/** For a change within the tolerance. */
-const TRIM_INTERVAL_MS = 20_000;
 
 /** Asks of every asset the same fraction of its range, so that the meter shows the target. */
 export function regulateReactive(
@@ -42,11 +37,14 @@ export function regulateReactive(
     targetKvar - loadKvar,
   );
   const isNewTarget = Math.abs(targetKvar - (earlier?.targetKvar ?? Infinity)) > TOLERANCE * tuning.totalRatedKw;
+  const pace = paceOf('Q', residual?.scatter, siteScaleKw(tuning), nowMs);
   const sources = observed.map((source) => {
     if (!source) return undefined;
     const shareKvar = shareOf(source);
     const kvar = askedFor(source, shareKvar);
-    return isNewTarget || isDue(source, kvar, nowMs) ? recordAsked(source, kvar, shareKvar, nowMs, spanMs) : source;
+    const isDue =
+      isNewTarget || isWorthSending(Math.abs(kvar - source.asked.value), source.asked, source.estimate.asset, pace);
+    return isDue ? recordAsked(source, kvar, shareKvar, nowMs, spanMs) : source;
   });
   const known = { ages: site.learned.ages, fittedAtMs: isSameSum ? earlier?.fittedAtMs : undefined };
   const { ages, fittedAtMs } =
@@ -87,6 +85,7 @@ function residualOf(
     metered: meter.value.qKvar,
     sampledAtMs: meter.sampledAtMs,
     ratedKw: siteScaleKw(tuning),
+    isCalm: true,
     ...pairing(
       { assets, learned, residual: site.residual },
       tuning,
@@ -98,17 +97,12 @@ function residualOf(
   return openResidual(
     inputs,
     { low: 0, high: 0 },
-    { scatter: newScatter(inputs.ratedKw), refreshMs: learned.meterRefreshMs },
+    { scatter: newScatter(inputs.ratedKw), refreshMs: learned.meterRefreshMs, isAlive: true },
   );
 }
 
 function askedFor(source: ReactiveSource, shareKvar: number): number {
   return clamp(shareKvar - (isStuck(source) ? 0 : source.offsetKvar), -source.rangeKvar, source.rangeKvar);
-}
-
-function isDue({ asked, estimate }: ReactiveSource, kvar: number, nowMs: number): boolean {
-  const size = Math.abs(kvar - asked.value) / estimate.asset.ratedKw;
-  return size >= DEADBAND && nowMs - asked.atMs >= (size > TOLERANCE ? SHORTEST_INTERVAL_MS : TRIM_INTERVAL_MS);
 }
 
 /** Everyone gets a fair share. Then those that can make up for those that are stuck or at their end. */

@@ -20,13 +20,15 @@ export interface ReactiveSource {
   readonly response: Response;
   /** How much more than asked it settles at. */
   readonly offsetKvar: number;
-  /** The apparent power at which it was seen to put P first. Infinity once less P has brought no more Q. */
-  readonly seenKva?: number;
+  /** The apparent power at which it was seen to put P first, and how short of Q it was then. */
+  readonly seen?: { readonly kva: number; readonly shortKvar: number };
 }
 
 /** Only this near to the most that it has done can a lack of Q come from its apparent power. */
 const NEAR_PEAK = 0.97;
 const LEAST_KVA = 0.6;
+/** 1 % a minute. */
+const KVA_FADE_PER_MS = 0.01 / 60_000;
 
 /** Undefined for an asset that is silent or takes no such command. */
 export function observeSource(
@@ -52,7 +54,7 @@ export function observeSource(
       reportsQ,
       response: {},
       offsetKvar: 0,
-      seenKva: undefined,
+      seen: undefined,
     };
   }
   if (sampledAtMs <= earlier.given.sampledAtMs) return { ...earlier, estimate };
@@ -72,17 +74,33 @@ export function observeSource(
   if (Math.abs(given.slope) > (STILL_PER_MS * asset.ratedKw) / 2)
     return isStuck(earlier) ? { ...source, offsetKvar: 0 } : source;
   const offsetKvar = clamp(earlier.offsetKvar, kvar - asked.high, kvar - asked.low);
-  return { ...source, offsetKvar, seenKva: seenKva({ ...source, offsetKvar }, asked) };
+  return withLimitSeen({ ...source, offsetKvar }, sampledAtMs - earlier.given.sampledAtMs);
 }
 
-function seenKva({ estimate, given, offsetKvar, seenKva: earlier }: ReactiveSource, asked: Range): number | undefined {
+/** A growing shortfall of Q at full power shows the limit. What was seen fades, so that a false one costs little. */
+function withLimitSeen(source: ReactiveSource, elapsedMs: number): ReactiveSource {
+  const { estimate, given, offsetKvar, asked, seen } = source;
   const { asset, power, peakKw } = estimate;
-  const isShort =
-    offsetKvar * asked.low < 0 && offsetKvar * asked.high < 0 && Math.abs(offsetKvar) > 4 * TOLERANCE * asset.ratedKw;
+  const shortKvar = Math.max(0, -Math.sign(asked.value) * offsetKvar);
   const kva = Math.hypot(power.samples.value, given.samples.value);
-  if (earlier === undefined)
-    return isShort && kva >= Math.max(NEAR_PEAK * peakKw, LEAST_KVA * asset.ratedKw) ? kva : undefined;
-  return Math.max(earlier, kva);
+  const isAtFullPower =
+    Math.abs(power.slope) < STILL_PER_MS * asset.ratedKw &&
+    kva >= Math.max(NEAR_PEAK * peakKw, LEAST_KVA * asset.ratedKw);
+  if (isAtFullPower && shortKvar > (seen?.shortKvar ?? 0) + 2 * TOLERANCE * asset.ratedKw) {
+    // Once the limit is known, less P makes up for a shortfall, and asking for more Q does not.
+    return seen
+      ? { ...source, offsetKvar: -Math.sign(asked.value) * seen.shortKvar, seen: { ...seen, kva } }
+      : { ...source, seen: { kva, shortKvar } };
+  }
+  return !seen
+    ? source
+    : {
+        ...source,
+        seen: {
+          kva: Math.max(kva, seen.kva * (1 + KVA_FADE_PER_MS * elapsedMs)),
+          shortKvar: Math.min(seen.shortKvar, shortKvar),
+        },
+      };
 }
 
 /** One that gives less than half, as an inverter does at night, is not pushed harder: it would overshoot on waking. */
@@ -142,7 +160,7 @@ function delayMs({ estimate, response, given }: ReactiveSource): number {
 }
 
 /** The active power that its apparent power leaves beside its share of Q. */
-export function activeRoomKw({ estimate: { reading }, seenKva, shareKvar }: ReactiveSource): number {
-  const kva = (reading.quality === 'good' ? reading.value.ratedKva : undefined) ?? seenKva ?? Infinity;
+export function activeRoomKw({ estimate: { reading }, seen, shareKvar }: ReactiveSource): number {
+  const kva = (reading.quality === 'good' ? reading.value.ratedKva : undefined) ?? seen?.kva ?? Infinity;
   return Math.sqrt(Math.max(0, kva ** 2 - shareKvar ** 2));
 }
