@@ -42,7 +42,7 @@ const learned = z.array(
     potential: z
       .object({
         relations: z.record(z.string(), relation),
-        last: z.object({ latest: amount, mean: amount, bright: amount, carried: amount, sun: amount }).optional(),
+        last: z.object({ usual: amount, bright: amount, sun: amount }).optional(),
       })
       .optional(),
   }),

@@ -32,8 +32,6 @@ export interface Potential {
   readonly last?: LastOutput;
   /** When it last learned. Absent while it does not run free. */
   readonly freeAtMs?: number;
-  /** It ran free only because it stayed below its limit. */
-  readonly wasUnderLimit?: boolean;
   /** Each reference's mean over the last seconds. */
   readonly smoothed?: Readonly<Record<string, number>>;
 }
@@ -54,6 +52,8 @@ const STEADY = 0.02;
 const UNSURE_WEIGHT = 0.05;
 /** Below this fraction of the rating, a ratio is mostly noise. */
 const DIM = 0.03;
+/** A dip below the limit that is over within this time was a cloud. */
+const PASSING_MS = 180_000;
 const RATED_W_PER_M2 = 1000;
 const NOTHING_LEARNED: Potential = { relations: {} };
 
@@ -90,13 +90,12 @@ export function estimateAvailable(
       if (isDue) potentials[index] = learn(known, estimate, references(), { nowMs: weather.nowMs, hour, sun });
       return { kw, basis: 'own-output', quality: 'measured', clearSkyKw: clearSkyKw(known.last) };
     }
-    const wasShaded = asset.category === 'solar' && known.freeAtMs !== undefined && known.wasUnderLimit === true;
-    const hasClimbed =
-      wasShaded && known.last !== undefined && kw > carriedKw(known.last, known.last.latest, sun, asset.ratedKw);
-    const last = noteHeldOutput(known.last, kw, sun, hasClimbed ? 1 : wasShaded && !isCalm(estimate) ? 0.5 : 0);
+    const last = noteHeldOutput(known.last, kw, sun);
     if (last !== known.last || known.freeAtMs !== undefined) potentials[index] = { relations: known.relations, last };
+    // Between clouds, a plant that stands at its limit has somewhere between that and a clear sky.
+    const betweenKw = isCalm(estimate) ? 0 : (kw + (clearSkyKw(last) ?? 0)) / 2;
     const carried = {
-      kw: carriedKw(last, last.carried, sun, asset.ratedKw),
+      kw: Math.max(betweenKw, carriedKw(last, last.usual, sun, asset.ratedKw)),
       basis: 'last-output',
       quality: 'rough',
     } as const;
@@ -194,6 +193,19 @@ function fromReferences(
   return first && { kw: first.usualRatio * first.value, basis: first.basis, quality: 'rough' };
 }
 
+function weatherAt(estimate: AssetEstimate): 'calm' | 'restless' | 'passing' {
+  const {
+    tracking: { production },
+    commands,
+    power,
+  } = estimate;
+  if (isCalm(estimate)) return 'calm';
+  const isBrief = production.state === 'free' && power.sampledAtMs - production.sinceMs < PASSING_MS;
+  return estimate.asset.category === 'solar' && isBrief && commands.production.value < openKw(estimate)
+    ? 'passing'
+    : 'restless';
+}
+
 function learn(
   known: Potential,
   estimate: AssetEstimate,
@@ -218,7 +230,6 @@ function learn(
     relations,
     smoothed,
     freeAtMs: nowMs,
-    wasUnderLimit: estimate.commands.production.value < openKw(estimate),
-    last: noteFreeOutput(known.last, kw, sun, elapsedMs, isCalm(estimate)),
+    last: noteFreeOutput(known.last, kw, sun, elapsedMs, weatherAt(estimate)),
   };
 }

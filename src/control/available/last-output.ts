@@ -2,12 +2,10 @@ import { HOUR_MS } from '../time.ts';
 
 /** What a generator gave when it last ran free. For solar, each figure is for a unit of sun. */
 export interface LastOutput {
-  readonly latest: number;
-  readonly mean: number;
+  /** Its last value, or in restless weather the mean of its last minutes. This is carried along under a limit. */
+  readonly usual: number;
   /** The highest of late: what a clear sky gives. */
   readonly bright: number;
-  /** The one of these that is carried along under a limit. */
-  readonly carried: number;
   /** The sine of the sun's height at the time. It is 1 for all but solar. */
   readonly sun: number;
 }
@@ -20,33 +18,32 @@ const MEAN_MEMORY_MS = 180_000;
 /** A bright spell is forgotten over about this much time under cloud. */
 const BRIGHTNESS_MEMORY_MS = HOUR_MS;
 
-/** In restless weather the last moment says less than the last minutes. */
+/** `weather` is `passing` while only a cloud keeps it below its limit: that says nothing of what it gives at the limit. */
 export function noteFreeOutput(
   earlier: LastOutput | undefined,
   kw: number,
   sun: number,
   elapsedMs: number,
-  isCalm: boolean,
+  weather: 'calm' | 'restless' | 'passing',
 ): LastOutput {
-  const latest = kw / Math.max(sun, LOW_SUN);
-  const mean = earlier && !isCalm ? latest + (earlier.mean - latest) * Math.exp(-elapsedMs / MEAN_MEMORY_MS) : latest;
-  const bright = Math.max(latest, (earlier?.bright ?? 0) * Math.exp(-elapsedMs / BRIGHTNESS_MEMORY_MS));
-  return { latest, mean, bright, carried: mean, sun };
+  const seen = kw / Math.max(sun, LOW_SUN);
+  if (!earlier) return { usual: seen, bright: seen, sun };
+  const kept = weather === 'calm' ? 0 : weather === 'passing' ? 1 : Math.exp(-elapsedMs / MEAN_MEMORY_MS);
+  const bright = Math.max(seen, earlier.bright * Math.exp(-elapsedMs / BRIGHTNESS_MEMORY_MS));
+  return { usual: seen + kept * (earlier.usual - seen), bright, sun };
 }
 
-/** Under a limit its output is a lower bound.
- * `clearing` is how much of the way to a clear sky the sun is taken to go: all of it when it has climbed into the limit. */
-export function noteHeldOutput(earlier: LastOutput | undefined, kw: number, sun: number, clearing: number): LastOutput {
+/** Under a limit its output is a lower bound. */
+export function noteHeldOutput(earlier: LastOutput | undefined, kw: number, sun: number): LastOutput {
   const seen = kw / Math.max(sun, LOW_SUN);
-  if (!earlier) return { latest: seen, mean: seen, bright: seen, carried: seen, sun };
-  const carried = Math.max(seen, earlier.carried + clearing * (earlier.bright - earlier.carried));
-  return carried === earlier.carried ? earlier : { ...earlier, carried, bright: Math.max(carried, earlier.bright) };
+  if (!earlier) return { usual: seen, bright: seen, sun };
+  return seen <= earlier.usual ? earlier : { usual: seen, bright: Math.max(seen, earlier.bright), sun: earlier.sun };
 }
 
 /** What was seen under a low sun is scaled up with caution, but falls no faster than the sun does. */
-export function carriedKw({ sun: thenSun }: LastOutput, carried: number, sun: number, ratedKw: number): number {
-  const thenKw = carried * Math.max(thenSun, LOW_SUN);
+export function carriedKw({ sun: thenSun }: LastOutput, perSun: number, sun: number, ratedKw: number): number {
+  const thenKw = perSun * Math.max(thenSun, LOW_SUN);
   // Real output in the dark means that the clock is wrong, so the sun's height cannot be used.
   if (sun === 0) return thenSun === 0 && thenKw > TWILIGHT * ratedKw ? thenKw : 0;
-  return Math.max(carried * sun, (thenKw * sun) / Math.max(sun, thenSun));
+  return Math.max(perSun * sun, (thenKw * sun) / Math.max(sun, thenSun));
 }

@@ -56,6 +56,12 @@ export function floorKw({ levelsKw, costsKw }: LoadFloor, direction: Direction):
   return floor < CLEAR_WIN * follow ? worstOf(levelsKw, direction) : undefined;
 }
 
+/** For a target, which can be missed either way. Undefined while following does better. */
+export function middleOf(floor: LoadFloor): number | undefined {
+  const [low, high] = [floorKw(floor, 'production'), floorKw(floor, 'consumption')];
+  return low === undefined || high === undefined ? undefined : (low + high) / 2;
+}
+
 function worstOf(levelsKw: readonly number[], direction: Direction): number {
   return (direction === 'production' ? Math.min : Math.max)(...levelsKw.slice(0, WINDOW_S));
 }

@@ -22,14 +22,16 @@ export interface Oscillation {
   readonly heading: 1 | -1;
   /** When it turned, newest first. */
   readonly turnsMs: readonly number[];
+  /** When a limit last held an asset, and since when that has gone on without a long break. */
+  readonly regulating?: { readonly sinceMs: number; readonly atMs: number };
   /** The last oscillation that a test has proven. */
   readonly found?: { readonly atMs: number; readonly halfPeriodMs: number };
 }
 
 /** In fractions of the site's rating. */
 const SMALLEST_SWING = 0.03;
-/** Three periods. */
-const TURNS = 7;
+/** Four periods. */
+const TURNS = 9;
 const LONGEST_HALF_PERIOD_MS = 90_000;
 /** The longest of the periods is at most this many times the shortest. */
 const REGULAR = 1.5;
@@ -50,14 +52,18 @@ export interface Swing {
 export function watchOscillation(earlier: Oscillation | undefined, swing: Swing): Oscillation {
   const { nowMs, loadKw } = swing;
   if (!earlier) return { phase: { kind: 'calm' }, extremeKw: loadKw, heading: 1, turnsMs: [] };
-  const turned = withTurns(earlier, swing);
+  const goesOn =
+    earlier.regulating && nowMs - earlier.regulating.atMs < LONGEST_HALF_PERIOD_MS ? earlier.regulating : undefined;
+  const regulating = swing.isRegulating ? { sinceMs: goesOn?.sinceMs ?? nowMs, atMs: nowMs } : goesOn;
+  const turned = withTurns({ ...earlier, regulating }, swing);
   const { phase, turnsMs } = turned;
   const quietMs = nowMs - (turnsMs[0] ?? -Infinity);
   switch (phase.kind) {
     case 'calm': {
       const halfPeriodMs = turnsMs[0] === nowMs ? regularHalfPeriodMs(turnsMs) : undefined;
       if (halfPeriodMs === undefined) return turned;
-      if (!swing.isRegulating) return { ...turned, phase: { kind: 'restless-load' } };
+      if (!regulating) return { ...turned, phase: { kind: 'restless-load' } };
+      if (regulating.sinceMs > (turnsMs.at(-1) ?? nowMs)) return turned;
       const untilMs = nowMs + TEST_HALF_PERIODS * halfPeriodMs;
       return { ...turned, phase: { kind: 'holding', untilMs, halfPeriodMs, loadKw: { low: loadKw, high: loadKw } } };
     }

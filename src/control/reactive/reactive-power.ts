@@ -1,6 +1,7 @@
 import { TOLERANCE } from '../estimator/assumptions.ts';
-import { keptMs, pairing, siteScaleKw, witnessOf, type SiteEstimate } from '../estimator/estimator.ts';
+import { horizonMs, keptMs, pairing, siteScaleKw, witnessOf, type SiteEstimate } from '../estimator/estimator.ts';
 import { learnAges, type Fitted, type Witness } from '../estimator/learn-ages.ts';
+import { middleOf, observeLoad, type LoadFloor } from '../estimator/load-floor.ts';
 import { expectedLoad, observeResidual, openResidual, type Residual } from '../estimator/residual.ts';
 import { newScatter } from '../estimator/scatter.ts';
 import { isWorthSending, paceOf } from '../pacing.ts';
@@ -12,6 +13,7 @@ export interface ReactiveState extends Fitted {
   /** By asset. Absent for one that is silent or takes no such command. */
   readonly sources: readonly (ReactiveSource | undefined)[];
   readonly residual?: Residual;
+  readonly floor?: LoadFloor;
   /** The last that was known of the residual load's Q. */
   readonly loadKvar: number;
   readonly targetKvar: number;
@@ -30,7 +32,8 @@ export function regulateReactive(
   // When an asset comes or goes, the assets' sum jumps without anything having moved.
   const isSameSum = observed.every((source, index) => source?.reportsQ === earlier?.sources[index]?.reportsQ);
   const residual = residualOf(isSameSum ? earlier?.residual : undefined, observed, site, tuning);
-  const loadKvar = residual ? expectedLoad(residual) : (earlier?.loadKvar ?? 0);
+  const floor = residual && observeLoad(earlier?.floor, residual, nowMs, () => horizonMs(site, tuning));
+  const loadKvar = residual ? ((floor && middleOf(floor)) ?? expectedLoad(residual)) : (earlier?.loadKvar ?? 0);
 
   const shareOf = shareOut(
     observed.filter((source) => source !== undefined),
@@ -51,7 +54,7 @@ export function regulateReactive(
     residual && residual !== earlier?.residual
       ? learnAges(known, residual, () => witnessesOf(observed, site, tuning))
       : known;
-  return { sources, residual, loadKvar, targetKvar, ages, fittedAtMs };
+  return { sources, residual, floor, loadKvar, targetKvar, ages, fittedAtMs };
 }
 
 function witnessesOf(sources: ReactiveState['sources'], site: SiteEstimate, tuning: Tuning): Witness[] {
