@@ -90,7 +90,9 @@ export function estimateAvailable(
       if (isDue) potentials[index] = learn(known, estimate, references(), { nowMs: weather.nowMs, hour, sun });
       return { kw, basis: 'own-output', quality: 'measured', clearSkyKw: clearSkyKw(known.last) };
     }
-    const last = noteHeldOutput(known.last, kw, sun);
+    // A gust that reached the limit says little of the wind after it.
+    const isGust = asset.category !== 'solar' && !isCalm(estimate);
+    const last = (isGust ? known.last : undefined) ?? noteHeldOutput(known.last, kw, sun);
     if (last !== known.last || known.freeAtMs !== undefined) potentials[index] = { relations: known.relations, last };
     // Between clouds, a plant that stands at its limit has somewhere between that and a clear sky.
     const betweenKw = isCalm(estimate) ? 0 : (kw + (clearSkyKw(last) ?? 0)) / 2;
