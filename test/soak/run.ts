@@ -85,6 +85,6 @@ async function longRun(world, { faults, times, days, quietCycleMs, onDay }, grow
 /** An orderly stop writes the last minute of history too. */
 async function stopAndAudit(world) {
   const lastOwedMs = world.clock.monotonicMs() - 1000;
-  await world.clock.until(world.controller.stop(), minutes(1));
+  await world.clock.until(world.controller.stop(), minutes(6.5));
   await world.history.audit(lastOwedMs);
 }

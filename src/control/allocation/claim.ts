@@ -1,20 +1,19 @@
 import type { Origin } from '../constraint.ts';
-import { awaitsRest } from '../dither.ts';
-import { capacityKw, flowKw, isCalm, limitKw, type AssetEstimate } from '../estimator/asset-estimate.ts';
+import { capacityKw, flowKw, limitKw, type AssetEstimate } from '../estimator/asset-estimate.ts';
 import { isHeld } from '../estimator/asset-state.ts';
 import { TOLERANCE } from '../estimator/assumptions.ts';
-import { usualDelayMs } from '../estimator/response.ts';
-import { flowsIn, opposite, signOf } from '../flow.ts';
+import { flowsIn, opposite } from '../flow.ts';
 import { clamp, sumOf } from '../range.ts';
 import { valueOf } from '../reading.ts';
 import { canProduce } from '../site.ts';
+import { demandOf, fixedDemand, prospectOf, type Demand } from './demand.ts';
 import { WISH } from './ems-limits.ts';
 import type { Claim } from './share.ts';
 import type { Situation } from './situation.ts';
 import { drivableKw, plannableKw, reliefBy } from './storage-room.ts';
 
 /** An asset as the allocation of one direction sees it. All power here counts positive in that direction. */
-export interface Member extends Claim {
+export interface Member extends Claim, Demand {
   readonly index: number;
   readonly estimate: AssetEstimate;
   readonly ratedKw: number;
@@ -29,18 +28,12 @@ export interface Member extends Claim {
   readonly probeKw: number;
   /** Its limit may be varied to test its gain. */
   readonly mayDither: boolean;
-  /** What it is known to have use for. */
-  readonly needsKw: number;
   /** How far storage may stay driven the other way during a hand-over. */
   readonly floorKw: number;
   /** What sets `mostKw`, if anything does. */
   readonly origin?: Origin;
 }
 
-/** A held asset is offered this fraction of its rating more. */
-const STEP = 0.1;
-const FALL_AHEAD_MS = 200;
-const LEAST_WEIGHT = 0.1;
 /** Solar gives at most this many times the sine of the sun's height. */
 const MOST_PER_SUN = 3;
 /** Solar that fell silent below this fraction of its rating has gone to sleep. */
@@ -74,39 +67,14 @@ function memberOf(estimate: AssetEstimate, index: number, situation: Situation):
   const presentKw = limitKw(estimate, direction);
   const available = direction === 'production' ? situation.available[index] : undefined;
   const mayDither = sample !== undefined && !held && !ceilingsKw && !limits.stop && (!cap || cap.origin !== undefined);
-  let [usesKw, needsKw, wantsKw] = [kw, kw, kw];
-  // Where the sun is taking it by the time that a command can follow.
-  const risingKw =
-    asset.category === 'storage'
-      ? 0
-      : Math.max(0, signOf(direction) * estimate.power.slope) * usualDelayMs(estimate.response, asset, estimate.power);
-  if (ceilingsKw) {
-    // What an asset sheds for the frequency stays its own.
-    usesKw = needsKw = wantsKw = mostKw;
-  } else if (held) {
-    // It keeps what it has been given, so that its share does not follow its own late readings. The probe finds out if it can do more.
-    const freeKw = available?.kw ?? signOf(direction) * estimate.freeKw;
-    const isDriven = kw < -toleranceKw;
-    usesKw = isDriven
-      ? kw + probeKw
-      : kw > presentKw + toleranceKw
-        ? presentKw
-        : Math.max(kw + probeKw, Math.min(freeKw, presentKw));
-    needsKw = isDriven ? probeKw : Math.max(kw + probeKw, freeKw);
-    const stepKw = available?.quality === 'referenced' && available.basis !== 'peers' ? 0 : STEP * asset.ratedKw;
-    wantsKw = isDriven ? needsKw : Math.max(needsKw, kw + stepKw, Math.min(kw + risingKw, available?.clearSkyKw ?? 0));
-  } else if (sample && awaitsRest(estimate, direction)) {
-    usesKw = wantsKw = presentKw;
-  } else if (sample) {
-    // A cloud that is arriving has gone on since the reading.
-    if (asset.category === 'solar') usesKw = Math.max(0, kw - Math.max(0, estimate.power.slope) * FALL_AHEAD_MS);
-    wantsKw = risingKw > 0 ? Math.max(kw, Math.min(kw + risingKw, available?.clearSkyKw ?? 0)) : usesKw;
-  }
+  // During a frequency event, what an asset sheds stays its own.
+  const { usesKw, needsKw, wantsKw } = ceilingsKw
+    ? fixedDemand(mostKw)
+    : sample
+      ? demandOf(estimate, direction, available, probeKw)
+      : fixedDemand(kw);
+  const { weightKw, hopesKw } = prospectOf(estimate, available, kw, probeKw);
   const { priority, ratedKw } = asset;
-  // Under moving clouds, limits in proportion to what each roof gives in full sun all bind at the same moment.
-  const clearSkyKw = sample && !isCalm(estimate) ? available?.clearSkyKw : undefined;
-  const weightKw = clearSkyKw === undefined ? ratedKw : clamp(clearSkyKw, LEAST_WEIGHT * ratedKw, capacityKw(estimate));
-  const hopesKw = asset.category === 'storage' ? probeKw : (clearSkyKw ?? kw);
   const isHeard = sample !== undefined;
   return {
     index,
@@ -150,7 +118,8 @@ function reversalOf(estimate: AssetEstimate, index: number, situation: Situation
   const relief = reliefBy(site.assets.filter(({ asset }) => asset.category !== 'storage' && flowsIn[direction](asset)));
   const plannedKw = load && !stopping ? Math.min(capKw, plannableKw(estimate, otherWay, relief)) : 0;
 
-  // A hand-over takes up only what the others still give. So it may overrule the EMS and a limit that assumes the worst load, but no operator.
+  // A hand-over takes up only what the others still give.
+  // So it may overrule the EMS and a limit that assumes the worst load, but no operator.
   const besideKw = sumOf(site.assets, (each) =>
     each !== estimate && canProduce(each.asset) ? flowKw(each, otherWay) : 0,
   );

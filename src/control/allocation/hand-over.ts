@@ -1,7 +1,8 @@
 // The shares say where the plant must end. These two rules keep the limit on the way there.
-import { commandsUnderWay, isStalled, recordCommand } from '../estimator/asset-estimate.ts';
+import { commandsUnderWay, isStalled } from '../estimator/asset-estimate.ts';
 import { ageBoundsMs, meterDelayMs } from '../estimator/estimator.ts';
 import { reachableFlow } from '../estimator/expected-range.ts';
+import { recordCommand } from '../estimator/record-command.ts';
 import { travelMs } from '../estimator/response.ts';
 import { signOf } from '../flow.ts';
 import { clamp, sumOf } from '../range.ts';

@@ -10,7 +10,14 @@ export interface Scatter {
   readonly surprise: number;
   readonly samples: number;
   /** The means behind the last two. */
-  readonly moments: { readonly xx: number; readonly xy: number; readonly errors: number; readonly lastError: number };
+  readonly moments: {
+    readonly xx: number;
+    readonly xy: number;
+    readonly yy: number;
+    readonly count: number;
+    readonly errors: number;
+    readonly lastError: number;
+  };
   /** Forecasts that wait for their time, oldest first. */
   readonly forecasts: readonly Forecast[];
 }
@@ -30,11 +37,13 @@ const FIRST_DEVIATION = 0.002;
 const LEAST_DEVIATION = 0.0002;
 const DEVIATION_SAMPLES = 60;
 const MOMENT_SAMPLES = 400;
+/** In standard errors of a correlation. */
+const BEYOND_CHANCE = 4;
 /** The mean size of a normal variable is this many standard deviations. */
 const MEAN_SIZE = Math.sqrt(2 / Math.PI);
 
 export function newScatter(ratedKw: number): Scatter {
-  const moments = { xx: 0, xy: 0, errors: 0, lastError: 0 };
+  const moments = { xx: 0, xy: 0, yy: 0, count: 0, errors: 0, lastError: 0 };
   return { deviation: FIRST_DEVIATION * ratedKw, persistence: 0, surprise: 0, samples: 0, moments, forecasts: [] };
 }
 
@@ -70,13 +79,15 @@ export function learnScatter(
   const scaled = (kw: number): number => clamp(kw / deviation, -4, 4);
   const [x, y] = [scaled(forecast.latest - forecast.mean), scaled(value - forecast.mean)];
   const error = y - earlier.persistence * x;
-  const count = Math.min(samples, MOMENT_SAMPLES);
+  const count = Math.min(earlier.moments.count + 1, MOMENT_SAMPLES);
   const mean = (old: number, added: number): number => old + (added - old) / count;
-  const { xx, xy, errors, lastError } = earlier.moments;
+  const { xx, xy, yy, errors, lastError } = earlier.moments;
   // The meter's noise is new in each sample, so it drops out of the product of two errors in a row.
   const moments = {
     xx: mean(xx, x * x),
     xy: mean(xy, x * y),
+    yy: mean(yy, y * y),
+    count,
     errors: mean(errors, error * lastError),
     lastError: error,
   };
@@ -85,7 +96,7 @@ export function learnScatter(
   const persistence = moments.xx > 0 ? clamp(moments.xy / moments.xx, 0, 1) : 0;
   return {
     deviation,
-    persistence: persistence > 3 * chance ? persistence : 0,
+    persistence: moments.xy > BEYOND_CHANCE * chance * Math.sqrt(moments.xx * moments.yy) ? persistence : 0,
     surprise: deviation * Math.sqrt(Math.max(0, moments.errors - 2 * chance)),
     samples,
     moments,

@@ -7,8 +7,8 @@ export interface StorageSize {
   readonly count?: { readonly fromPercent: number; readonly kwh: number };
 }
 
-/** Two steps of a device that shows whole percents. */
-const SPAN_PERCENT = 2;
+/** Two or three steps of the device's resolution. */
+const SPAN_PERCENT = { whole: 2, fine: 0.3 };
 
 export function learnStorageSize(
   earlier: StorageSize | undefined,
@@ -20,7 +20,9 @@ export function learnStorageSize(
   if (!earlier?.count) return { kwh: earlier?.kwh, count: afresh };
   const { fromPercent } = earlier.count;
   const kwh = earlier.count.kwh + (pKw * elapsedMs) / HOUR_MS;
-  if (Math.abs(socPercent - fromPercent) < SPAN_PERCENT) return { kwh: earlier.kwh, count: { fromPercent, kwh } };
+  const isFine = !Number.isInteger(2 * socPercent) || !Number.isInteger(2 * fromPercent);
+  if (Math.abs(socPercent - fromPercent) < SPAN_PERCENT[isFine ? 'fine' : 'whole'])
+    return { kwh: earlier.kwh, count: { fromPercent, kwh } };
   const sizeKwh = (100 * kwh) / (socPercent - fromPercent);
-  return { kwh: sizeKwh > 0 ? sizeKwh : earlier.kwh, count: afresh };
+  return { kwh: sizeKwh > 0 ? ((earlier.kwh ?? sizeKwh) + sizeKwh) / 2 : earlier.kwh, count: afresh };
 }
