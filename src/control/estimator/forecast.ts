@@ -24,7 +24,7 @@ export interface Forecast {
 }
 
 /** The margin, in standard deviations of the load beside its forecast. */
-const MARGIN = 0.85;
+const MARGIN = 0.77;
 /** Losses change by about this part of a move, and that shows only once the move is over. */
 const HIDDEN_LOSSES = 0.015;
 const MOST_SLACK_MS = 60_000;

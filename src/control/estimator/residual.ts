@@ -79,7 +79,7 @@ const CLEAN = 4;
 /** In fractions of the site's rating: a move that a living meter must show. */
 const PROOF = 0.03;
 const LOSSES = 0.01;
-const LATEST_SPAN_MS = 150;
+const LATEST_SPAN_MS = 80;
 const REPEAT_EVERY_MS = 1000;
 
 /** `worstCase` is what each direction assumed while there was no meter. */
