@@ -6,6 +6,7 @@ import { dithered } from './dither.ts';
 import { capacityKw, openKw } from './estimator/asset-estimate.ts';
 import { TOLERANCE } from './estimator/assumptions.ts';
 import { holdMs } from './estimator/signal.ts';
+import { signOf } from './flow.ts';
 import { isWorthSending, type Pace } from './pacing.ts';
 import { valueOf } from './reading.ts';
 
@@ -16,6 +17,8 @@ export interface Output extends Pace {
 }
 
 const SHORTEST_CUT_MS = 1000;
+/** For room that a shaded asset is not about to use. */
+const IDLE_RAISE_MS = 5000;
 // In fractions of the asset's rating.
 const FAR = 0.04;
 const ROUGH = 0.015;
@@ -74,8 +77,12 @@ function isDue(
 
   const changeKw = isCut ? presentKw - exactKw : kw - presentKw;
   // Far above a shaded asset its limit need not be exact, and one that stands still lets its gain be tested.
-  if (!held && gain.value * Math.min(kw, presentKw) - flowKw > FAR * asset.ratedKw)
-    return changeKw > ROUGH * asset.ratedKw;
+  if (!held && gain.value * Math.min(kw, presentKw) - flowKw > FAR * asset.ratedKw) {
+    const isRising = signOf(pace.direction) * estimate.power.slope > 0;
+    return (
+      changeKw > ROUGH * asset.ratedKw && (isCut || pace.nowMs - atMs >= (isRising ? SHORTEST_CUT_MS : IDLE_RAISE_MS))
+    );
+  }
   if (isCut && changeKw > 2 * TOLERANCE * asset.ratedKw) return true;
   return isWorthSending(
     changeKw,

@@ -148,3 +148,12 @@ test.each([
   expect(loop.exportKw).toBeNear(954, 8);
   expect(loop.of('solar').heldBy).toEqual({ source: 'operator', reason: 'test' });
 });
+
+test('a battery that charges of its own accord does not set a slow CHP swinging', () => {
+  const chp = asset('chp', 2000, { rampPercentPerS: 0.5, lagMs: 800, dataAgeMs: 4000, refreshMs: 2000 });
+  const storage = battery({ controller: 'self-consumption', capacityKwh: 4000, dataAgeMs: 5000, refreshMs: 4000 });
+  const loop = settledLoop({ assets: [chp, storage], loadKw: 300, loadNoiseKw: 10 }, [exportLimit(600)]);
+  loop.run(200);
+  const { lowest, highest } = loop.run(400, () => loop.kw('chp'));
+  expect(highest - lowest).toBeLessThan(80);
+});

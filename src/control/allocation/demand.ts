@@ -4,6 +4,7 @@ import { awaitsRest } from '../dither.ts';
 import { capacityKw, flowKw, isCalm, limitKw, type AssetEstimate } from '../estimator/asset-estimate.ts';
 import { isHeld } from '../estimator/asset-state.ts';
 import { TOLERANCE } from '../estimator/assumptions.ts';
+import { asAt } from '../estimator/history.ts';
 import { usualDelayMs } from '../estimator/response.ts';
 import { signOf } from '../flow.ts';
 import { clamp } from '../range.ts';
@@ -47,8 +48,14 @@ export function demandOf(
     const usesKw = speedKwPerMs < 0 ? Math.max(0, kw + speedKwPerMs * FALL_AHEAD_MS) : kw;
     return { usesKw, needsKw: kw, wantsKw: Math.max(usesKw, aheadKw) };
   }
-  // Storage that is driven the other way only wants to be let go.
-  if (kw < -toleranceKw) return { usesKw: kw + probeKw, needsKw: probeKw, wantsKw: probeKw };
+  if (kw < -toleranceKw) {
+    // Storage that is driven the other way wants to be let go. If it ran that way by itself, only as fast as it takes that up.
+    const ranSo = signOf(direction) * estimate.freeKw < -toleranceKw;
+    const sinceKw =
+      signOf(direction) * asAt(power.samples, power.sampledAtMs - usualDelayMs(response, asset, power)).value;
+    const wantsKw = ranSo ? Math.min(probeKw, kw + 2 * (probeKw + Math.max(0, kw - sinceKw))) : probeKw;
+    return { usesKw: kw + probeKw, needsKw: wantsKw, wantsKw };
+  }
 
   // It keeps what it has been given, so that its share does not follow its own late readings.
   const freeKw = available?.kw ?? signOf(direction) * estimate.freeKw;
