@@ -19,7 +19,8 @@ export function bandOf(estimate: AssetEstimate): Pick<AssetCommand, 'minKw' | 'm
     return commands[direction].value >= openKw(estimate) ? asset.ratedKw : commands[direction].value;
   };
   const [minKw, maxKw] = [0 - edgeKw('production'), edgeKw('consumption')];
-  return { minKw: Math.min(minKw, Math.max(maxKw, minKw)), maxKw: Math.max(minKw, maxKw) };
+  // Storage that is larger than the site file says can be driven beyond its open edge.
+  return minKw <= maxKw ? { minKw, maxKw } : minKw > 0 ? { minKw, maxKw: minKw } : { minKw: maxKw, maxKw };
 }
 
 /** What holds an asset back. While it ramps back after a release, that is still the limit that held it. */

@@ -31,7 +31,8 @@ export function dithered(estimate: AssetEstimate, direction: Direction, allotted
     flowKw(estimate, direction),
     limitKw(estimate, direction),
   ];
-  if (commandKw >= openKw(estimate) || allottedKw >= capacityKw(estimate) || allottedKw <= kw) return allottedKw;
+  if (commandKw >= openKw(estimate) || allottedKw >= capacityKw(estimate) || allottedKw <= kw || kw <= 0)
+    return allottedKw;
   const stepKw = valueOf(reading)?.stepKw ?? 0;
   const [upKw, downKw] = [UP * asset.ratedKw + stepKw, gain.value * (DOWN * asset.ratedKw + stepKw)];
   if (awaitsRest(estimate, direction))
@@ -43,7 +44,7 @@ export function dithered(estimate: AssetEstimate, direction: Direction, allotted
   // Down costs nothing where there is room. Up lets returning sun pass the limit by that much.
   if (allottedKw - kw > 2.5 * upKw) return allottedKw - Math.min(downKw, (allottedKw - kw) / 2);
   if (isUnsure && kw > NEAR_TOP * capacityKw(estimate)) return allottedKw - downKw;
-  return (isUnsure || isCalm(estimate)) && kw > 0 ? allottedKw + upKw : allottedKw;
+  return isUnsure || isCalm(estimate) ? allottedKw + upKw : allottedKw;
 }
 
 function mayBeHeld(estimate: AssetEstimate, direction: Direction): boolean {

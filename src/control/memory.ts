@@ -22,6 +22,8 @@ export interface RampMemory {
     readonly dwellMs: number;
     readonly limitsKw: number;
   }[];
+  /** The meter that the rest, and every data age, was learned with. */
+  readonly meterDevice?: string;
   readonly slackMs: number;
   readonly meterRefreshMs?: number;
   readonly meterDelayMs?: number;
@@ -40,7 +42,7 @@ export interface AssetMemory
 /** Longer than any time off. */
 const LONG_AGO_MS = 7 * DAY_MS;
 
-export function rememberRamps({ site, limits, switches, atMs = 0 }: ControlState): RampMemory {
+export function rememberRamps({ site, limits, switches, tuning, atMs = 0 }: ControlState): RampMemory {
   const stopped = site.assets.flatMap(({ asset: { name } }, index) => {
     const off = switches[index];
     return off?.state === 'off'
@@ -50,6 +52,7 @@ export function rememberRamps({ site, limits, switches, atMs = 0 }: ControlState
   return {
     limits,
     stopped,
+    meterDevice: tuning?.meterDevice,
     slackMs: site.learned.slackMs,
     meterRefreshMs: site.learned.meterRefreshMs,
     meterDelayMs: site.learned.meterResponse.delayMs,
@@ -98,12 +101,15 @@ export function recall(
     site: {
       assets: tuning.assets.map((asset, index) => estimateFrom(ofSameDevice[index], asset, nowMs)),
       meter: { quality: 'awaited' },
-      learned: {
-        ages: new Map(ages),
-        slackMs: ramps?.slackMs ?? 0,
-        meterRefreshMs: ramps?.meterRefreshMs,
-        meterResponse: { delayMs: ramps?.meterDelayMs },
-      },
+      learned:
+        ramps?.meterDevice === tuning.meterDevice
+          ? {
+              ages: new Map(ages),
+              slackMs: ramps.slackMs,
+              meterRefreshMs: ramps.meterRefreshMs,
+              meterResponse: { delayMs: ramps.meterDelayMs },
+            }
+          : INITIAL_STATE.site.learned,
     },
     potentials: stored.map((asset) => asset?.potential),
     switches: tuning.assets.map(({ name }, index) => {

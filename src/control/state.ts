@@ -91,7 +91,12 @@ export function retuned(state: ControlState, tuning: Tuning, nowMs: number): Con
   return {
     ...state,
     tuning,
-    site: { ...site, assets, residual: hasAll ? site.residual : undefined, learned: { ...site.learned, ages } },
+    site: {
+      ...site,
+      assets,
+      residual: hasAll ? site.residual : undefined,
+      learned: tuning.meterDevice === before.meterDevice ? { ...site.learned, ages } : INITIAL_STATE.site.learned,
+    },
     course: hasAll ? state.course : {},
     frequency: frequency && { ...frequency, ceilingsKw: new Map(ceilings) },
     reactive: reactive && {

@@ -20,6 +20,8 @@ export interface AssetTuning extends AssetRating {
 export interface Tuning extends SiteRatings {
   readonly assets: readonly AssetTuning[];
   readonly totalRatedKw: number;
+  /** The meter's profile and address. Every data age is counted from that meter. */
+  readonly meterDevice: string;
   /** A hint: the most that the meter's value lags the assets' own. */
   readonly meterDelayMs: number;
   /** The fraction of `totalRatedKw` by which a lifted limit opens. */

@@ -15,6 +15,7 @@ const ramps = z.object({
   wallMs: z.number().optional(),
   limits: z.object({ production: rampedLimits, consumption: rampedLimits }).optional(),
   stopped: z.array(z.object({ name: z.string(), forMs: amount, dwellMs: amount, limitsKw: z.number() })),
+  meterDevice: z.string().optional(),
   slackMs: amount,
   meterRefreshMs: amount.optional(),
   meterDelayMs: amount.optional(),

@@ -48,6 +48,7 @@ export function tuningOf(settings: SiteSettings): Tuning {
     ...ratings,
     assets,
     totalRatedKw: totalRatedKw(assets),
+    meterDevice: JSON.stringify([settings.meter.profile, settings.meter.modbus]),
     meterDelayMs: control.meter_delay_s * 1000,
     releasePerMs: control.release_percent_per_s / 100 / 1000,
     marginKw: control.margin_kw,

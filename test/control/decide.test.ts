@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { decide, INITIAL_STATE } from '../../src/control/decide.ts';
+import { rememberAssets, rememberRamps } from '../../src/control/memory.ts';
+import { learnedFormat, RAMPS_FORMAT } from '../../src/runtime/control-memory-format.ts';
 import { CATEGORIES, canConsume, canProduce } from '../../src/control/site.ts';
 import {
   asset,
@@ -129,6 +131,11 @@ describe('for any readings and constraints', () => {
     socPercent: optional(fc.nat(100)),
     stepKw: optional(fc.constantFrom(0.1, 10)),
     reactiveRangeKvar: optional(kw),
+    availableKw: optional(kw),
+    maxChargeKw: optional(kw),
+    ratedKw: optional(fc.constantFrom(0, 700, 1000, 1300)),
+    ratedKva: optional(kw),
+    hasFallback: fc.boolean(),
   });
   const constraint = fc.oneof(
     ...[exportLimit, importLimit, productionLimit, consumptionLimit].map((limit) => kw.map((value) => limit(value))),
@@ -142,20 +149,27 @@ describe('for any readings and constraints', () => {
       { solar: fc.record({ maxProductionKw: kw }), storage: fc.record({ powerKw: signedKw }) },
       { requiredKeys: [] },
     ),
-    meter: reading(fc.record({ pKw: signedKw, qKvar: optional(signedKw) })),
+    stopping: fc.constantFrom(false, false, false, true),
+    meter: reading(
+      fc.record({
+        pKw: signedKw,
+        qKvar: optional(signedKw),
+        frequencyHz: fc.constantFrom(undefined, 0, 49.5, 50, 50, 51),
+      }),
+    ),
     assets: fc.array(reading(assetSample), { minLength: CATEGORIES.length, maxLength: CATEGORIES.length }),
   });
   const assets = CATEGORIES.map((category) =>
-    asset(category, 1000, { settings: { min_kw: category === 'chp' ? 400 : 0 } }),
+    asset(category, 1000, { settings: { min_kw: { chp: 400, load: 1000 }[category] ?? 0 } }),
   );
   const tuning = tuningFor({ assets, site: { capacity_kva: 5000 } });
 
-  test('commands are sound bands within the ratings, stops are obeyed, and the decision repeats', () => {
+  test('commands are sound bands within the ratings, stops are obeyed, the decision repeats and its memory can be stored', () => {
     fc.assert(
       fc.property(fc.array(cycle, { maxLength: 12 }), (cycles) => {
         let state = INITIAL_STATE;
         let nowMs = 0;
-        for (const { elapsedMs, constraints, wishes, meter, assets } of cycles) {
+        for (const { elapsedMs, constraints, wishes, stopping, meter, assets } of cycles) {
           nowMs += elapsedMs;
           const stamp = (reading) => ({ ...reading, sampledAtMs: nowMs });
           const inputs = {
@@ -163,17 +177,21 @@ describe('for any readings and constraints', () => {
             wallMs: nowMs,
             wishes: new Map(Object.entries(wishes)),
             constraints,
+            stopping,
             meter: stamp(meter),
             assets: assets.map(stamp),
           };
           const [next, decision] = decide(state, inputs, tuning);
           expect(decide(state, inputs, tuning)[1]).toEqual(decision);
           state = next;
+          // What cannot be stored would raise an alarm at every save.
+          RAMPS_FORMAT.schema.parse(JSON.parse(JSON.stringify(rememberRamps(state))));
+          learnedFormat(0).schema.parse(JSON.parse(JSON.stringify(rememberAssets(state))));
           const { production, consumption } = decision.envelope.stops;
           for (const { asset, command } of decision.assets) {
             expect(command.minKw).toBeLessThanOrEqual(command.maxKw);
-            expect(command.minKw).toBeGreaterThanOrEqual(canProduce(asset) && !production ? -1000 : 0);
-            expect(command.maxKw).toBeLessThanOrEqual(canConsume(asset) && !consumption ? 1000 : 0);
+            expect(command.minKw).toBeGreaterThanOrEqual(canProduce(asset) && !production ? -1300 : 0);
+            expect(command.maxKw).toBeLessThanOrEqual(canConsume(asset) && !consumption ? 1300 : 0);
             expect(Math.abs(command.qKvar ?? 0)).toBeLessThanOrEqual(330 + 1e-9);
           }
         }

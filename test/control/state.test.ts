@@ -31,3 +31,13 @@ test('another device under the same name starts from the assumptions', () => {
   expect(loop.of('solar').learned.dataAgeMs).toBeUndefined();
   expect(loop.run(30).highest).toBeLessThan(505);
 });
+
+test('another meter makes every data age unknown again', () => {
+  const loop = settledLoop({ assets: [asset('solar', 1000, { dataAgeMs: 4000 })] });
+  loop.constraints = [exportLimit(500)];
+  loop.run(60);
+  expect(loop.of('solar').learned.dataAgeMs).toBeNear(4000, 1000);
+  loop.tuning = { ...loop.tuning, meterDevice: 'another' };
+  loop.step();
+  expect(loop.of('solar').learned.dataAgeMs).toBeUndefined();
+});

@@ -37,7 +37,8 @@ export function observeAsset(
   const power = wasGood
     ? withSample(earlier.power, sample.pKw, sampledAtMs, asset.ratedKw, keptMs)
     : powerAtFirstReading(earlier, sample, sampledAtMs);
-  const isNewRating = sample.ratedKw !== undefined && sample.ratedKw !== earlier.statedKw;
+  // A device that is booting may state a rating of zero.
+  const statedKw = (sample.ratedKw ?? 0) > 0 ? sample.ratedKw : earlier.statedKw;
   const sampled: AssetEstimate = {
     asset,
     reading,
@@ -49,11 +50,11 @@ export function observeAsset(
       : isDisturbed
         ? { ...earlier.response, step: undefined }
         : learnResponse(earlier.response, asset, power, isCalm(earlier)),
-    gain: isNewRating ? knownGain(1) : earlier.gain,
-    statedKw: sample.ratedKw ?? earlier.statedKw,
+    gain: statedKw === earlier.statedKw ? earlier.gain : knownGain(1),
+    statedKw,
     peakKw: Math.min(
       Math.max(earlier.peakKw, Math.abs(sample.pKw)),
-      MOST_OVERLOAD * (sample.ratedKw ?? earlier.gain.high * asset.ratedKw),
+      MOST_OVERLOAD * (statedKw ?? earlier.gain.high * asset.ratedKw),
     ),
     ownKwPerMs: earlier.ownKwPerMs * Math.exp((earlier.power.sampledAtMs - sampledAtMs) / OWN_MOVE_MEMORY_MS),
     freeKw: wasGood || earlier.peakKw > 0 ? earlier.freeKw : sample.pKw,
