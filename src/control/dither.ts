@@ -10,6 +10,8 @@ import { valueOf } from './reading.ts';
 const UP = 0.008;
 const DOWN = 0.03;
 const PERIOD_MS = 45_000;
+/** In steady weather a limit stands at least this long. */
+const SHORTEST_MS = 10_000;
 /** Above this fraction of its capacity a limit can only go down. */
 const NEAR_TOP = 0.93;
 
@@ -35,7 +37,8 @@ export function dithered(estimate: AssetEstimate, direction: Direction, allotted
     return allottedKw;
   const stepKw = valueOf(reading)?.stepKw ?? 0;
   const [upKw, downKw] = [UP * asset.ratedKw + stepKw, gain.value * (DOWN * asset.ratedKw + stepKw)];
-  if (awaitsRest(estimate, direction))
+  const isFresh = isCalm(estimate) && nowMs - commands[direction].atMs < SHORTEST_MS;
+  if (isFresh || awaitsRest(estimate, direction))
     return presentKw <= allottedKw + 2 * upKw && presentKw >= allottedKw - 2 * downKw ? presentKw : allottedKw;
 
   const isUnsure = mayBeHeld(estimate, direction);
@@ -44,7 +47,8 @@ export function dithered(estimate: AssetEstimate, direction: Direction, allotted
   // Down costs nothing where there is room. Up lets returning sun pass the limit by that much.
   if (allottedKw - kw > 2.5 * upKw) return allottedKw - Math.min(downKw, (allottedKw - kw) / 2);
   if (isUnsure && kw > NEAR_TOP * capacityKw(estimate)) return allottedKw - downKw;
-  return isUnsure || isCalm(estimate) ? allottedKw + upKw : allottedKw;
+  const fits = allottedKw + upKw < gain.value * openKw(estimate) - stepKw;
+  return fits && (isUnsure || isCalm(estimate)) ? allottedKw + upKw : allottedKw;
 }
 
 function mayBeHeld(estimate: AssetEstimate, direction: Direction): boolean {

@@ -15,6 +15,14 @@ describe('the output stage', () => {
     },
   );
 
+  test('leaves an inverter alone that runs free just below its rating, beside a battery that holds the limit', () => {
+    const assets = [asset('solar', 400, { resolutionPercent: 1, availableKw: 390 }), asset('storage', 400)];
+    const loop = settledLoop({ assets }, [exportLimit(200)]);
+    const before = loop.writes('solar');
+    loop.run(300);
+    expect(loop.writes('solar') - before).toBeLessThanOrEqual(10);
+  });
+
   test.each([1, 300])('sends a new cut of %d kW in its own cycle, also just after another change', (kw) => {
     const loop = settledLoop({ assets: [asset('solar', 1000)] }, [exportLimit(700)]);
     loop.constraints = [exportLimit(650)];
