@@ -56,6 +56,13 @@ describe('on default settings and from nothing learned', () => {
     expect(loop.of('solar').learned.dataAgeMs).toBeNear(-4000, 1000);
   });
 
+  test('a reversed meter teaches no age, and so is not taken for frozen', () => {
+    const loop = settledLoop({ assets: [solar()], meterReversed: true });
+    loop.probe = { capsKw: new Map([['solar', 300]]) };
+    expect(loop.run(60, () => Number(loop.decision.meter.quality === 'good')).lowest).toBe(1);
+    expect(loop.of('solar').learned.dataAgeMs).toBeUndefined();
+  });
+
   test('a grid-code ramp is no fault, and its limit is not driven below the right one', () => {
     const loop = settledLoop({
       assets: [solar({ rampPercentPerS: 0.33, deadTimeMs: 1500 })],

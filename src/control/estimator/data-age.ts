@@ -14,6 +14,8 @@ export interface DataAge extends Range {
 export interface AgeFit {
   readonly age?: DataAge;
   readonly costsKw?: readonly number[];
+  /** The cost if its moves did not show at the meter at all. */
+  readonly absentKw?: number;
   /** The number of steps in those costs. */
   readonly steps: number;
 }
@@ -62,7 +64,15 @@ export function fitAges(groups: readonly AgeGroup[], step: MeterStep): AgeFit[] 
     );
     const steps = KEPT * group.fit.steps + 1;
     const noiseKw = NOISE_MARGIN * step.noiseKw * Math.sqrt(steps * step.overlap) + TOLERANCE * group.ratedKw;
-    return { costsKw, steps, age: plausibleAges(costsKw, noiseKw, group) ?? group.fit.age };
+    const absentKw = KEPT * (group.fit.absentKw ?? 0) + Math.abs(toExplainKw);
+    // With a reversed or dead meter no age explains anything, and the least bad one is no finding.
+    const explains = Math.min(...costsKw) < absentKw;
+    return {
+      costsKw,
+      absentKw,
+      steps,
+      age: (explains ? plausibleAges(costsKw, noiseKw, group) : undefined) ?? group.fit.age,
+    };
   });
 }
 
