@@ -240,11 +240,12 @@ export function pairing(
   tuning: Tuning,
   signalOf: (index: number) => Signal | undefined,
   expectedOf: (index: number, fromMs: number, toMs: number) => Range | undefined,
-): { assetSum: (fromMs: number, toMs: number) => AssetSum; settlesMs: number; horizonMs: number } {
+): { assetSum: (fromMs: number, toMs: number) => AssetSum; assetsRead: number; settlesMs: number; horizonMs: number } {
   const ages = site.assets.map((estimate) => ageBoundsMs(site, estimate, tuning));
   return {
     settlesMs: ages.reduce((longestMs, { high }) => Math.max(longestMs, high), 0),
     horizonMs: horizonMs(site, tuning),
+    assetsRead: ages.reduce((sum, _, index) => sum + (signalOf(index)?.samples.value ?? 0), 0),
     assetSum(fromMs, toMs) {
       const sum = { low: 0, high: 0, likely: 0 };
       ages.forEach((age, index) => {

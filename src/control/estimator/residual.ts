@@ -50,6 +50,8 @@ interface Observation {
   readonly assets: AssetSum;
   /** The meter showed this value before, so it may date from any time since. */
   readonly isRepeat: boolean;
+  /** The assets' latest readings at the time. A meter that agrees with these is not stuck, whatever was learned of ages. */
+  readonly read: Range;
   /** The part of the step from the sample before that the assets cannot have made. */
   readonly jump?: number;
 }
@@ -57,6 +59,8 @@ interface Observation {
 export interface ResidualInputs {
   readonly metered: number;
   readonly sampledAtMs: number;
+  /** The sum of the assets' latest readings. */
+  readonly assetsRead: number;
   /** For a meter sample from any time in this span. */
   readonly assetSum: (fromMs: number, toMs: number) => AssetSum;
   /** The most that the assets can have moved the meter over a span of time. Absent when that is not known. */
@@ -92,7 +96,13 @@ export function openResidual(
   const assets = inputs.assetSum(sampledAtMs, sampledAtMs);
   const value = metered - assets.likely;
   const level = { mean: value, samples: 1, latest: value, assets: assets.likely, steps: 0 };
-  const first = { atMs: sampledAtMs, metered, assets, isRepeat: false };
+  const first = {
+    atMs: sampledAtMs,
+    metered,
+    assets,
+    read: { low: inputs.assetsRead, high: inputs.assetsRead },
+    isRepeat: false,
+  };
   return {
     meter: signalFrom(metered, sampledAtMs, known.refreshMs),
     openedAtMs: sampledAtMs,
@@ -120,7 +130,7 @@ export function observeResidual(earlier: Residual, inputs: ResidualInputs): Resi
   const due = earlier.pending.filter(({ atMs }) => atMs + inputs.settlesMs <= sampledAtMs);
   for (const observation of due) {
     const assets = inHindsight(observation, settled, scatter, inputs);
-    if (observation.atMs === shownAtMs) standing = assets;
+    if (observation.atMs === shownAtMs) standing = spanning(assets, observation.read);
     const next = withObservation(settled, { ...observation, assets }, scatter, meter);
     const { atMs, metered } = observation;
     paired = { atMs, value: metered - assets.likely };
@@ -136,18 +146,17 @@ export function observeResidual(earlier: Residual, inputs: ResidualInputs): Resi
   }
 
   let newest: Observation | undefined;
+  const read = { low: inputs.assetsRead, high: inputs.assetsRead };
   const stoodMs = sampledAtMs - shownAtMs;
   if (stoodMs === 0) {
     const assets = assetSum(sampledAtMs, sampledAtMs);
-    [newest, standing, unseenKw] = [
-      { atMs: sampledAtMs, metered, assets, isRepeat: false, jump: jumpOf(meter, scatter, inputs) },
-      assets,
-      0,
-    ];
+    newest = { atMs: sampledAtMs, metered, assets, read, isRepeat: false, jump: jumpOf(meter, scatter, inputs) };
+    [standing, unseenKw] = [spanning(assets, read), 0];
   } else if (stoodMs > 1.5 * holdMs(meter) && crosses(earlier.meter.sampledAtMs, sampledAtMs, REPEAT_EVERY_MS)) {
     // The meter may be stuck, so a repeat counts only where the assets have stood still too.
     const assets = assetSum(sampledAtMs - holdMs(meter), sampledAtMs);
-    const [low, high] = [Math.max(standing.low, assets.low), Math.min(standing.high, assets.high)];
+    const possible = spanning(assets, read);
+    const [low, high] = [Math.max(standing.low, possible.low), Math.min(standing.high, possible.high)];
     unseenKw = Math.max(unseenKw, low - high);
     if (low <= high) {
       standing = { low, high };
@@ -155,6 +164,7 @@ export function observeResidual(earlier: Residual, inputs: ResidualInputs): Resi
         atMs: sampledAtMs,
         metered,
         assets: { low, high, likely: clamp(assets.likely, low, high) },
+        read,
         isRepeat: true,
       };
     }
